@@ -3,6 +3,7 @@
 Every function returns a copy, so callers may work in place.
 """
 
+import contextlib
 import math
 import numbers
 from collections.abc import Mapping, Sequence
@@ -69,7 +70,7 @@ def generator(seed: Seed) -> np.random.Generator:
 def floats(value: Any, name: str) -> Array:
     """A float array of any shape. Its entries are not checked, and missing ones are NaN."""
     if np.ma.isMaskedArray(value):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         raw = np.asarray(value)
     except ValueError:
@@ -184,6 +185,25 @@ def matrices(values: Any, name: str) -> tuple[list[Matrix], Labels | None]:
         named = [(f"{name}[{index}]", value) for index, value in enumerate(values)]
     if not named:
         raise InputError(f"{name} is empty. Give at least one matrix.")
+    return named_matrices(named)
+
+
+def matrix_stack(values: Any, name: str) -> tuple[Any, Labels | None]:
+    """As `matrices`, but a 3-D array if all are dense, and otherwise a tuple."""
+    plain = isinstance(values, list | tuple) and all(type(v) in (np.ndarray, list) for v in values)
+    if plain or type(values) is np.ndarray:
+        # Thousands of small blocks are checked at once; a fault is named by the slow way below.
+        with contextlib.suppress(InputError):
+            stack = array(values, name)
+            if stack.ndim == 3 and stack.size and stack.shape[1] == stack.shape[2]:
+                return stack, None
+    checked, labels = matrices(values, name)
+    all_dense = all(isinstance(block, np.ndarray) for block in checked)
+    return np.array(checked) if all_dense else tuple(checked), labels
+
+
+def named_matrices(named: Sequence[tuple[str, MatrixLike]]) -> tuple[list[Matrix], Labels | None]:
+    """As `matrices`, for separate arguments that each have a name."""
     result: list[Matrix] = []
     shared: Labels | None = None
     for own_name, value in named:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
-Matrix: TypeAlias = "Array | sparse.csr_array"
+Matrix: TypeAlias = Array | sparse.csr_array
 Seed: TypeAlias = int | np.random.Generator | None
 
 # A list, array, DataFrame, sparse array, table from `io` or Metapopulation.

@@ -1,0 +1,39 @@
+"""One projection matrix: growth rate, structure, reproductive value and perturbation analysis.
+
+The model is n(t + 1) = A n(t), where ``A[i, j]`` is the number in stage i next time for each
+individual in stage j now. A may be a list, an array, a DataFrame or a scipy sparse array.
+The methods are those of Caswell (2001), chapters 4, 5 and 9.
+"""
+
+from metapop_teach.matrix._asymptotic import (
+    damping_ratio,
+    growth_rate,
+    is_irreducible,
+    is_primitive,
+    project,
+    reproductive_value,
+    stable_distribution,
+)
+from metapop_teach.matrix._lifetime import generation_time, net_reproductive_rate
+from metapop_teach.matrix._perturbation import (
+    elasticity,
+    parameter_elasticity,
+    parameter_sensitivity,
+    sensitivity,
+)
+
+__all__ = [
+    "damping_ratio",
+    "elasticity",
+    "generation_time",
+    "growth_rate",
+    "is_irreducible",
+    "is_primitive",
+    "net_reproductive_rate",
+    "parameter_elasticity",
+    "parameter_sensitivity",
+    "project",
+    "reproductive_value",
+    "sensitivity",
+    "stable_distribution",
+]

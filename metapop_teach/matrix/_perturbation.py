@@ -1,0 +1,129 @@
+"""How λ responds to the entries of A, and to the parameters behind them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from metapop_teach import _checks
+from metapop_teach._types import Matrix, MatrixLike
+from metapop_teach.matrix._chain_rule import call_model, chain_rule
+from metapop_teach.matrix._dominant import Dominant, finite_exp
+
+
+def sensitivity(A: MatrixLike) -> Matrix:
+    """The change in λ per unit change in each entry: ∂λ/∂aᵢⱼ = vᵢ wⱼ.
+
+    This is eq. 12 of Hunter & Caswell (2005). For a sparse A the result is sparse, with values
+    only where A is not zero.
+
+    Examples
+    --------
+    >>> sensitivity([[0, 2], [0.25, 0.5]]).round(4)
+    array([[0.3333, 0.1667],
+           [1.3333, 0.6667]])
+    """
+    checked = _checks.matrix(A)
+    dominant = Dominant(checked)
+    return block_sensitivity(checked, dominant.log_left, dominant.log_right)
+
+
+def elasticity(A: MatrixLike) -> Matrix:
+    """The proportional change in λ per proportional change in each entry: aᵢⱼ vᵢ wⱼ / λ.
+
+    Elasticities sum to 1. For a sparse A the result is sparse.
+
+    Examples
+    --------
+    >>> elasticity([[0, 2], [0.25, 0.5]]).round(4)
+    array([[0.    , 0.3333],
+           [0.3333, 0.3333]])
+    """
+    checked = _checks.matrix(A)
+    dominant = Dominant(checked)
+    log_rate = dominant.log_value
+    return block_elasticity(checked, dominant.log_left - log_rate, dominant.log_right)
+
+
+def parameter_sensitivity(
+    build: Callable[..., MatrixLike], parameters: Mapping[str, Any]
+) -> dict[str, Any]:
+    """∂λ/∂θ for each parameter θ of a model that you write.
+
+    Parameters
+    ----------
+    build
+        ``build(**parameters)`` returns A, or a `spatial.Metapopulation`. It may be any Python
+        function: it is differentiated numerically, from one side at the edge of its range.
+    parameters
+        The values at which to differentiate. A list or an array gets an array of sensitivities.
+        Text, booleans and other settings are passed to `build` and left out of the result.
+
+    Examples
+    --------
+    >>> def build(fertility, survival):
+    ...     return [[0, fertility], [survival / 2, survival]]
+    >>> found = parameter_sensitivity(build, {"fertility": 2, "survival": 0.5})
+    >>> round(found["fertility"], 6), round(found["survival"], 6)
+    (0.166667, 1.333333)
+    """
+    entries = _entries_of(build)
+    dominant = Dominant(call_model(entries, build, parameters))
+    return chain_rule(entries, parameters, dominant.sensitivity_at)
+
+
+def parameter_elasticity(
+    build: Callable[..., MatrixLike], parameters: Mapping[str, Any]
+) -> dict[str, Any]:
+    """(θ/λ) ∂λ/∂θ for each parameter θ. These need not sum to 1.
+
+    The arguments are those of `parameter_sensitivity`.
+
+    Examples
+    --------
+    >>> def build(fertility, survival):
+    ...     return [[0, fertility], [survival / 2, survival]]
+    >>> found = parameter_elasticity(build, {"fertility": 2, "survival": 0.5})
+    >>> round(found["fertility"], 6), round(found["survival"], 6)
+    (0.333333, 0.666667)
+    """
+    entries = _entries_of(build)
+    dominant = Dominant(call_model(entries, build, parameters))
+    per_rate = np.exp(-dominant.log_value)
+    return chain_rule(
+        entries,
+        parameters,
+        lambda index: per_rate * dominant.sensitivity_at(index),
+        proportional=True,
+    )
+
+
+def block_sensitivity(block: Matrix, log_left: Any, log_right: Any) -> Matrix:
+    """The outer product of two vectors, shaped like a matrix or a stack of dense ones."""
+    logs = _log_outer(block, log_left, log_right)
+    return _shaped_like(block, finite_exp(logs, "sensitivities"))
+
+
+def block_elasticity(block: Matrix, log_left: Any, log_right: Any) -> Matrix:
+    """That outer product times the block, in logs, as the product alone may overflow."""
+    with np.errstate(divide="ignore"):
+        log_entries = np.log(block if isinstance(block, np.ndarray) else block.data)
+    return _shaped_like(block, np.exp(log_entries + _log_outer(block, log_left, log_right)))
+
+
+def _log_outer(block: Matrix, log_left: Any, log_right: Any) -> Any:
+    if isinstance(block, np.ndarray):
+        return log_left[..., :, None] + log_right[..., None, :]
+    return np.repeat(log_left, np.diff(block.indptr)) + log_right[block.indices]
+
+
+def _shaped_like(block: Matrix, values: Any) -> Matrix:
+    if isinstance(block, np.ndarray):
+        return values
+    result = block.copy()
+    result.data = values
+    return result
+
+
+def _entries_of(build: Callable[..., MatrixLike]) -> Callable[..., Matrix]:
+    return lambda **values: _checks.matrix(build(**values), "build(**parameters)")
