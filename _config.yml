@@ -1,0 +1,54 @@
+title: Metapopulations, paper by paper
+author: The metapop-teach contributors
+copyright: "2026"
+
+# The one setting for publishing. The address of your copy on GitHub turns on the launch and
+# source buttons. While it is empty, the book links to no repository.
+repository:
+  url: ""
+  branch: main
+
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**/.ipynb_checkpoints", dist]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath, deflist]
+
+html:
+  home_page_in_navbar: true
+  # Chapters carry their own numbers, and this extension would stop them building side by side.
+  use_multitoc_numbering: false
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  local_extensions:
+    metapop_book: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    add_module_names: false
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    autodoc_default_options: {members: true, imported-members: true, inherited-members: true}
+    default_role: code
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
+    html_theme_options:
+      # These two mend the theme's phone menu and its doubled search box.
+      navbar_persistent: []
+      home_page_in_toc: true
+      use_download_button: true
+      navigation_with_keys: false
+      extra_footer: Text and figures are under CC BY 4.0, and code under the BSD 3-Clause licence.

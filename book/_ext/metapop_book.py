@@ -1,0 +1,92 @@
+"""Turn plain notebooks into book pages.
+
+The notebooks hold no directives, so that they also read well in JupyterLab.
+What the pages need beyond plain Markdown is added here.
+"""
+
+import itertools
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import metapop_teach
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+OPEN_SOLUTION = '<details class="solution"><summary>Solution</summary>'
+
+
+def fold_solutions(app: Sphinx, name: str, source: list[str]) -> None:
+    if not str(app.env.doc2path(name)).endswith(".ipynb"):
+        return
+    notebook = json.loads(source[0])
+    cells = []
+    for solution, group in itertools.groupby(notebook["cells"], _is_solution):
+        run = list(group)
+        if solution:
+            before = _markup(OPEN_SOLUTION, run[0]["id"] + "-open")
+            after = _markup("</details>", run[0]["id"] + "-close")
+            run = [before, *run, after]
+        cells += run
+    source[0] = json.dumps({**notebook, "cells": cells})
+    # The outputs come from the package, so a change there outdates the page.
+    for path in Path(metapop_teach.__file__).parent.rglob("*.*"):
+        if path.suffix in (".py", ".js", ".css"):
+            app.env.note_dependency(str(path))
+
+
+def polish(app: Sphinx, document: nodes.document) -> None:
+    for paragraph in document.findall(nodes.paragraph):
+        if paragraph.astext().startswith("Figure."):
+            paragraph["classes"].append("figure-caption")
+    for equation in list(document.findall(nodes.math_block)):
+        # Sphinx would wrap a matrix in `split`, where \tag is not allowed.
+        equation["nowrap"] = True
+        equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+
+
+def set_buttons(app: Sphinx, config: Config) -> None:
+    options = config.html_theme_options
+    published = bool(options.get("repository_url"))
+    options["use_repository_button"] = options["use_source_button"] = published
+    options["launch_buttons"] = (
+        {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        }
+        if published
+        else {}
+    )
+
+
+def drop_thebe(
+    app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Jupyter Book adds these scripts to every page, where they only throw."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes}".lower()
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    os.environ["METAPOP_TEACH_PUBLISH"] = "1"
+    # Chapters run side by side, so each keeps to one thread.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    app.parallel = min(os.cpu_count() or 1, 4)
+    app.connect("config-inited", set_buttons)
+    app.connect("source-read", fold_solutions)
+    app.connect("doctree-read", polish)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _is_solution(cell: dict[str, Any]) -> bool:
+    return "solution" in cell["metadata"].get("tags", [])
+
+
+def _markup(text: str, name: str) -> dict[str, Any]:
+    return {"cell_type": "markdown", "id": name, "metadata": {}, "source": text}

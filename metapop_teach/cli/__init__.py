@@ -1,0 +1,57 @@
+"""The `metapop-teach` command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from metapop_teach import InputError, ModelWarning, __version__
+from metapop_teach._text import printable
+from metapop_teach.cli import _replicate
+
+__all__ = ["main"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"metapop-teach: error: {printable(message)} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status. Bad input gives one line and status 1."""
+    parser = _Parser(prog="metapop-teach", description="Metapopulation theory, paper by paper.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in (_replicate,):
+        module.register(commands)
+    for stream in (sys.stdout, sys.stderr):
+        # On Windows a redirected stream has a code page without λ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    options = parser.parse_args(arguments)
+    if "run" not in options:
+        parser.print_help()
+        return 0
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ModelWarning)
+        try:
+            status = options.run(options) or 0
+            sys.stdout.flush()
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+        except (InputError, OSError) as error:
+            _say("error", error)
+            return 1
+        except KeyboardInterrupt:
+            return 130
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        _say("warning", message)
+    return status
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"metapop-teach: {kind}: {printable(str(message))}", file=sys.stderr)

@@ -1,0 +1,86 @@
+"""Answers for chapters 1 to 3."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from metapop_teach import matrix
+from metapop_teach.exercises._answer import Answer
+from metapop_teach.occupancy import levins_equilibrium, levins_trajectory
+from metapop_teach.papers.hunter_caswell import falcon, gull
+from metapop_teach.spatial import Dispersal, Metapopulation, vec_permutation
+
+_GOOD, _POOR = gull().episodes[1].blocks
+
+
+def _lifetime_young() -> float:
+    fertility = _GOOD * (np.arange(5) == 0)[:, None]
+    return matrix.net_reproductive_rate(_GOOD - fertility, fertility)
+
+
+def _falcon_rate(stay: float, arrive: float) -> float:
+    moves = Dispersal([[[stay, arrive], [arrive, stay]], np.eye(2)])
+    return Metapopulation([moves, falcon().episodes[1]]).growth_rate()
+
+
+def _wrongly_shuffled() -> float:
+    M, B = (episode.matrix() for episode in gull().episodes)
+    P = vec_permutation(5, 2)
+    return matrix.growth_rate(B @ P @ M @ P.T)
+
+
+ANSWERS = {
+    "1.1": Answer(
+        lambda: levins_equilibrium(0.8, 0.2),
+        "set colonization equal to extinction, and solve for p.",
+        {"that is e/c, the share that is empty.": lambda: 1 - levins_equilibrium(0.8, 0.2)},
+    ),
+    "1.2": Answer(
+        lambda: brentq(lambda m: matrix.growth_rate([[1.6 * (1 - m), 0], [1.6 * m, 0]]) - 1, 0, 1),
+        "each year the source is multiplied by R₁(1 − m). When is that 1?",
+    ),
+    "1.3": Answer(
+        lambda: 1 - 0.3, "the threshold is e/c, and p* = 1 − e/c. Give a share from 0 to 1."
+    ),
+    "1.4": Answer(
+        lambda: brentq(lambda t: levins_trajectory(t, 0.21, 0.5, 0.2, 0.35) - 0.01, 0, 500),
+        "start occupancy.levins_trajectory at p = 0.6 × 0.35, with habitat=0.35.",
+        absolute=1,
+    ),
+    "2.1": Answer(
+        lambda: matrix.project(_GOOD, [0, 50, 0, 0, 100], 1)[1, 0],
+        "follow the two arrows that lead from these classes to class 1.",
+    ),
+    "2.2": Answer(
+        lambda: matrix.growth_rate(_POOR),
+        "change only the first row, and keep its first entry at 0.",
+        relative=0.001,
+    ),
+    "2.3": Answer(
+        _lifetime_young,
+        "birds stay in class 5+ for many years, and breed in each of them.",
+        {"that is λ, the growth per year.": lambda: matrix.growth_rate(_GOOD)},
+    ),
+    "3.1": Answer(
+        lambda: 2 * falcon().elasticities()[1][0][1, 1],
+        "multiply the 2% by the elasticity from AN to AN, and answer in per cent.",
+        {"you used the sensitivity.": lambda: 2 * falcon().sensitivities()[1][0][1, 1]},
+        absolute=0.01,
+    ),
+    "3.2": Answer(
+        lambda: _falcon_rate(0.73, 0.135),
+        "halve the two entries of M₁ that are off the diagonal.",
+        {"those that die do not stay at home instead.": lambda: _falcon_rate(0.865, 0.135)},
+        relative=0.001,
+    ),
+    "3.3": Answer(
+        lambda: brentq(lambda p: gull(p).growth_rate() - 1, 0, 0.25),
+        "try values of p in hunter_caswell.gull(p).growth_rate() until it is 1.",
+        absolute=0.003,
+    ),
+    "3.4": Answer(
+        _wrongly_shuffled,
+        "compute B @ P @ M @ P.T, with P for 5 stages and 2 patches.",
+        {"that is the right model's λ.": lambda: gull().growth_rate()},
+        relative=0.001,
+    ),
+}

@@ -1,0 +1,178 @@
+"""Run the claims, and show their verdicts."""
+
+import importlib
+import itertools
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from metapop_teach import _checks
+from metapop_teach._errors import InputError
+from metapop_teach._progress import progress
+from metapop_teach._text import html_text
+from metapop_teach.papers._claims import Claim
+from metapop_teach.tables import Table
+
+PAPERS = {
+    "hunter-caswell": "Hunter & Caswell (2005)",
+}
+VERDICTS = ("reproduced", "differs", "unavailable")
+_MARKS = dict(zip(VERDICTS, "✓≠?", strict=True))
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One claim of a paper, with our result and the verdict that follows from the two.
+
+    `verdict` is "reproduced", "differs" or "unavailable". For a number, `value` is ours and
+    `tolerance` is how far from the printed one it may be. `group` names the matrix that an
+    entry belongs to.
+
+    Examples
+    --------
+    >>> finding = next(f for f in replicate("hunter-caswell").findings if f.printed == "0.943")
+    >>> finding.computed, finding.tolerance, finding.verdict
+    ('0.94332', 0.0005, 'reproduced')
+    """
+
+    paper: str
+    where: str
+    claim: str
+    printed: str
+    computed: str
+    value: float | None
+    tolerance: float | None
+    verdict: str
+    explanation: str
+    group: str
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """A list of findings that shows as a table. A matrix that matches throughout takes one row.
+
+    Examples
+    --------
+    >>> Report(replicate("hunter-caswell").findings[:3]).counts()
+    {'reproduced': 3, 'differs': 0, 'unavailable': 0}
+    """
+
+    findings: tuple[Finding, ...]
+
+    def counts(self) -> dict[str, int]:
+        """The number of claims with each verdict."""
+        return {name: sum(f.verdict == name for f in self.findings) for name in VERDICTS}
+
+    def only(self, paper: str) -> "Report":
+        """The part of this report that is about one paper."""
+        key = _paper_key(paper)
+        return Report(tuple(finding for finding in self.findings if finding.paper == key))
+
+    def summary(self) -> Table:
+        """The counts for each paper."""
+        papers = dict.fromkeys(finding.paper for finding in self.findings)
+        rows = [[PAPERS[paper], *self.only(paper).counts().values()] for paper in papers]
+        total = ["All", *self.counts().values()]
+        return Table(["Paper", *map(str.capitalize, VERDICTS)], [*rows, total])
+
+    def __repr__(self) -> str:
+        lines = []
+        for paper, findings in itertools.groupby(self._folded(), lambda finding: finding.paper):
+            lines += [PAPERS[paper], ""]
+            for finding in findings:
+                parts = [f"{finding.where}: {finding.claim}", _comparison(finding)]
+                for k, part in enumerate([*parts, finding.explanation]):
+                    start = (finding.verdict if k == 0 else "").ljust(13)
+                    lines += textwrap.wrap(
+                        part, 96, initial_indent=start, subsequent_indent=" " * 13
+                    )
+            lines.append("")
+        return "\n".join([*lines, self._tally()])
+
+    def _repr_html_(self) -> str:
+        def row(tag: str, *cells: str) -> str:
+            return "<tr>" + "".join(f'<{tag} style="text-align:left">{c}</{tag}>' for c in cells)
+
+        rows = []
+        for finding in self._folded():
+            text = f"<b>{html_text(finding.where)}.</b> {html_text(finding.claim)}"
+            if finding.explanation:
+                text += f"<br><small>{html_text(finding.explanation)}</small>"
+            verdict = f"{_MARKS[finding.verdict]}&nbsp;{finding.verdict}"
+            verdict = verdict if finding.verdict == "reproduced" else f"<b>{verdict}</b>"
+            cells = text, html_text(finding.printed), html_text(finding.computed), verdict
+            rows.append(row("td", *cells) + "</tr>")
+        header = row("th", "Claim", "Printed", "Ours", "Verdict") + "</tr>"
+        return (
+            f'<p>{self._tally()}</p><table class="claims"><thead>{header}</thead>'
+            f"<tbody>{''.join(rows)}</tbody></table>"
+        )
+
+    def _tally(self) -> str:
+        counts = ", ".join(f"{name}: {count}" for name, count in self.counts().items())
+        return f"Claims {counts}."
+
+    def _folded(self) -> Iterator[Finding]:
+        for group, members in itertools.groupby(self.findings, lambda finding: finding.group):
+            found = list(members)
+            if group and all(finding.verdict == "reproduced" for finding in found):
+                printed = f"{len(found)} entries"
+                yield replace(found[0], claim=group, printed=printed, computed="all agree")
+            else:
+                yield from found
+
+
+def replicate(paper: str | None = None, *, part: str | None = None) -> Report:
+    """Recompute a paper's claims, or those of all five.
+
+    Parameters
+    ----------
+    paper
+        "hunter-caswell", "aberg", "strasser", "aiken-navarrete" or "ross". The start of a name
+        is enough.
+    part
+        For a paper with two chapters, the part that one of them covers.
+
+    Examples
+    --------
+    >>> replicate("hunter").counts()["differs"]
+    1
+    """
+    if paper is None and part is not None:
+        raise InputError("part needs a paper.")
+    claims = []
+    for key in PAPERS if paper is None else [_paper_key(paper)]:
+        module = importlib.import_module(f"metapop_teach.papers.{key.replace('-', '_')}._claims")
+        parts = list(module.CLAIMS) if part is None else [part]
+        for name in parts:
+            claims += [
+                (key, c) for c in module.CLAIMS[_checks.choice(name, "part", list(module.CLAIMS))]
+            ]
+    return Report(tuple(_judge(*pair) for pair in progress(claims, description="Claims")))
+
+
+def _paper_key(paper: str) -> str:
+    start = str(paper).casefold().replace("_", "-").replace("å", "a")
+    matches = [key for key in PAPERS if key.startswith(start)]
+    return matches[0] if len(matches) == 1 else _checks.choice(paper, "paper", list(PAPERS))
+
+
+def _judge(paper: str, claim: Claim) -> Finding:
+    outcome = claim.evaluate() if claim.evaluate else None
+    return Finding(
+        paper,
+        claim.where,
+        claim.what,
+        claim.printed,
+        outcome.text if outcome else "",
+        outcome.value if outcome else None,
+        outcome.tolerance if outcome else None,
+        "unavailable" if outcome is None else "reproduced" if outcome.holds else "differs",
+        claim.explanation,
+        claim.group,
+    )
+
+
+def _comparison(finding: Finding) -> str:
+    printed = "" if finding.printed == "in words" else f"printed: {finding.printed}"
+    return "; ".join(filter(None, [printed, finding.computed and f"ours: {finding.computed}"]))

@@ -1,0 +1,49 @@
+import json
+
+import pytest
+
+from metapop_teach import InputError, papers
+from metapop_teach.cli import main
+from metapop_teach.papers._claims import number
+from metapop_teach.papers._report import PAPERS
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_exactly_the_claims_that_do_not_reproduce_are_explained(paper):
+    """A verdict that flips, either way, fails here."""
+    for finding in papers.replicate(paper).findings:
+        assert bool(finding.explanation) == (finding.verdict != "reproduced"), finding
+
+
+@pytest.mark.parametrize(
+    ("printed", "value", "options", "holds"),
+    [
+        ("0.943", 0.94349, {}, True),
+        ("0.943", 0.94351, {}, False),
+        ("0.3200", 0.3201, {}, False),
+        ("-0.02", -0.0193, {}, True),
+        ("about 300", 340, {"rounded_to": 100}, True),
+        ("0.53", 0.55, {"sampling_error": lambda: 0.008}, True),
+        ("0.53", 0.55, {"sampling_error": lambda: 0.007}, False),
+        ("1", float("nan"), {}, False),
+    ],
+)
+def test_the_verdict_follows_from_the_printed_precision(printed, value, options, holds):
+    assert number("", "", printed, lambda: value, **options).evaluate().holds == holds
+
+
+def test_unknown_names_list_the_choices():
+    with pytest.raises(InputError, match="'hunter-caswell'"):
+        papers.replicate("darwin")
+
+
+def test_json_has_every_entry(capsys):
+    assert main(["replicate", "hunter", "--json"]) == 0
+    claims = json.loads(capsys.readouterr().out)["claims"]
+    assert sum(claim["where"] == "Eq. 33" for claim in claims) == 100
+
+
+def test_the_command_gives_one_line_for_a_bad_name(capsys):
+    assert main(["replicate", "darwin"]) == 1
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
