@@ -21,8 +21,6 @@ parse:
 
 html:
   home_page_in_navbar: true
-  # Chapters carry their own numbers, and this extension would stop them building side by side.
-  use_multitoc_numbering: false
 
 sphinx:
   extra_extensions:
@@ -32,6 +30,7 @@ sphinx:
   local_extensions:
     metapop_book: book/_ext
   config:
+    html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

@@ -19,13 +19,15 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [type(self).__name__]
-        for field in dataclasses.fields(self):
-            if field.repr and not field.name.startswith("_"):
-                text = _summary(getattr(self, field.name))
-                gap = "\n" if "\n" in text else " "
-                text = textwrap.indent(text, "    ") if "\n" in text else text
-                lines.append(f"  {field.name}:{gap}{text}")
+        for name, value in self._shown().items():
+            text = _summary(value)
+            text = "\n" + textwrap.indent(text, "    ") if "\n" in text else " " + text
+            lines.append(f"  {name}:{text}")
         return "\n".join(lines)
+
+    def _shown(self) -> dict[str, Any]:
+        names = (field.name for field in dataclasses.fields(self))
+        return {name: getattr(self, name) for name in names if not name.startswith("_")}
 
 
 def _summary(value: Any) -> str:

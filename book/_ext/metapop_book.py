@@ -77,6 +77,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # Chapters run side by side, so each keeps to one thread.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     app.parallel = min(os.cpu_count() or 1, 4)
+    # This extension keeps no state while reading, but does not declare it.
+    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+        numbering.parallel_read_safe = True
     app.connect("config-inited", set_buttons)
     app.connect("source-read", fold_solutions)
     app.connect("doctree-read", polish)

@@ -30,9 +30,9 @@ class Finding:
 
     Examples
     --------
-    >>> finding = next(f for f in replicate("hunter-caswell").findings if f.printed == "0.943")
+    >>> finding = next(f for f in replicate("hunter-caswell").findings if f.printed == "0.961")
     >>> finding.computed, finding.tolerance, finding.verdict
-    ('0.94332', 0.0005, 'reproduced')
+    ('0.96142', 0.0005, 'reproduced')
     """
 
     paper: str

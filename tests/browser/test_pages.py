@@ -99,10 +99,11 @@ def test_the_phone_menu_opens(visit):
 def test_text_is_legible_in_dark_mode(visit):
     page = visit(FALCONS, color_scheme="dark")
     contrast = """element => {
-        const light = colour => colour.match(/[\\d.]+/g).slice(0, 3).reduce((a, b) => +a + +b) / 765;
+        const style = getComputedStyle;
+        const light = rgb => rgb.match(/[\\d.]+/g).slice(0, 3).reduce((a, b) => +a + +b) / 765;
         let behind = element;
-        while (getComputedStyle(behind).backgroundColor.startsWith("rgba")) behind = behind.parentNode;
-        return light(getComputedStyle(element).color) - light(getComputedStyle(behind).backgroundColor);
+        while (style(behind).backgroundColor.startsWith("rgba")) behind = behind.parentNode;
+        return light(style(element).color) - light(style(behind).backgroundColor);
     }"""
     for selector in (".explorer span", ".explorer b", ".explorer p", ".claims td", ".claims th"):
         assert page.locator(selector).first.evaluate(contrast) > 0.5
