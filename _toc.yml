@@ -8,6 +8,11 @@ parts:
   - caption: Stages and patches
     chapters:
       - file: book/stages_and_patches/03_falcons_and_gulls
+  - caption: Random environments
+    chapters:
+      - file: book/random_environments/04_fire
+      - file: book/random_environments/05_good_and_bad_patches
+      - file: book/random_environments/06_clams
   - caption: Reference
     chapters:
       - file: book/reference/replication

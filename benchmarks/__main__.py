@@ -14,8 +14,9 @@ def main() -> int:
     for name in names:
         for row in importlib.import_module(f"benchmarks.{name}").run():
             cells = row.name, row.ours, row.baseline, row.result, row.target
-            print("|", " | ".join(cells), "|", "yes" if row.met else "NO", "|", flush=True)
-            missed += not row.met
+            verdict = "" if row.met is None else "yes" if row.met else "NO"
+            print("|", " | ".join(cells), "|", verdict, "|", flush=True)
+            missed += verdict == "NO"
     return 1 if missed else 0
 
 

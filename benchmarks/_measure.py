@@ -6,6 +6,10 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
+
+# Other people's data, which is not part of this repository.
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,26 @@ class Row:
     baseline: str
     result: str
     target: str
-    met: bool
+    met: bool | None
+
+    @classmethod
+    def skipped(cls, name: str) -> "Row":
+        return cls(name, "not run: ../shared/data is absent", "", "", "", None)
+
+
+def speed_up(name: str, ours: float, baseline: float, baseline_name: str, target: float) -> Row:
+    return Row(
+        name,
+        duration(ours),
+        f"{duration(baseline)} ({baseline_name})",
+        f"{baseline / ours:.1f}× faster",
+        f"at least {target}×",
+        baseline >= target * ours,
+    )
+
+
+def duration(time: float) -> str:
+    return f"{time:.3g} s" if time >= 0.1 else f"{1000 * time:.3g} ms"
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:

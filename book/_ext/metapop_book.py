@@ -10,10 +10,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-import metapop_teach
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+
+import metapop_teach
 
 OPEN_SOLUTION = '<details class="solution"><summary>Solution</summary>'
 

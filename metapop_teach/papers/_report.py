@@ -15,6 +15,8 @@ from metapop_teach.tables import Table
 
 PAPERS = {
     "hunter-caswell": "Hunter & Caswell (2005)",
+    "aberg": "Åberg et al. (2009)",
+    "strasser": "Strasser et al. (2012)",
 }
 VERDICTS = ("reproduced", "differs", "unavailable")
 _MARKS = dict(zip(VERDICTS, "✓≠?", strict=True))

@@ -1,7 +1,17 @@
 """The book's figures. Each function takes results and an optional `ax`, and returns the Axes."""
 
-from metapop_teach.plots._diagrams import life_cycle
+from metapop_teach.plots._diagrams import episodes, life_cycle
 from metapop_teach.plots._matrices import bars, heatmap, permutation
 from metapop_teach.plots._style import use_style
+from metapop_teach.plots._surfaces import ratio_contours, share_contours
 
-__all__ = ["bars", "heatmap", "life_cycle", "permutation", "use_style"]
+__all__ = [
+    "bars",
+    "episodes",
+    "heatmap",
+    "life_cycle",
+    "permutation",
+    "ratio_contours",
+    "share_contours",
+    "use_style",
+]

@@ -1,4 +1,4 @@
-"""Circles and arrows: life-cycle graphs."""
+"""Circles and arrows: life-cycle graphs and the episodes of a year."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,7 +11,8 @@ from metapop_teach import _checks
 from metapop_teach._text import plot_text
 from metapop_teach._types import Array, MatrixLike
 from metapop_teach.plots._matrices import names_for
-from metapop_teach.plots._style import BLUE, axes
+from metapop_teach.plots._style import BLUE, COLOURS, axes
+from metapop_teach.spatial import Metapopulation
 
 _RADIUS = 0.42
 _INK = "#333333"
@@ -57,21 +58,59 @@ def life_cycle(
         ax.text(x, y, name.replace(", ", ",\n"), ha="center", va="center", size=10)
     reached = [*(centres + _RADIUS), *(centres - _RADIUS)]
     for row, column in np.argwhere(values):
+        align = "center"
         if row == column:
-            place = _loop(ax, centres[row], _free_side(centres, row))
+            side = _free_side(centres, row)
+            place, align = _loop(ax, centres[row], side), {0: "left", 180: "right"}.get(side, align)
         else:
             place = _arrow(ax, centres[column], centres[row])
         text = (symbols or {}).get((row, column)) or plot_text(f"{values[row, column]:.3g}")
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        ax.text(place[0], place[1], text, ha="center", va="center", size=10, bbox=box)
+        ax.text(place[0], place[1], text, ha=align, va="center", size=10, bbox=box)
         reached.append(place)
     (left, bottom), (right, top) = np.min(reached, axis=0), np.max(reached, axis=0)
-    ax.set(xlim=(left - 0.35, right + 0.35), ylim=(bottom - 0.15, top + 0.15), aspect="equal")
+    ax.set(xlim=(left - 0.55, right + 0.55), ylim=(bottom - 0.15, top + 0.15), aspect="equal")
     ax.set_axis_off()
     return ax
 
 
-def _free_side(centres: Array, node: int) -> float:
+def episodes(
+    model: Metapopulation, labels: Sequence[Any], titles: Sequence[str], *, ax: Axes | None = None
+) -> Axes:
+    """One year from left to right, with the arrows of each episode. Each patch has a colour.
+
+    Parameters
+    ----------
+    labels
+        A name for each stage of each patch, arranged by patches.
+    titles
+        A name for each episode.
+
+    Examples
+    --------
+    >>> from metapop_teach.papers.hunter_caswell import falcon
+    >>> ax = episodes(falcon(), ["JN", "AN", "JS", "AS"], ["Dispersal", "Demography"])
+    >>> len(ax.patches)
+    12
+    """
+    ax, size = axes(ax, 2.8), model.stages * model.patches
+    colours = [COLOURS[k // model.stages % len(COLOURS)] for k in range(size)]
+    titles = names_for(len(model.episodes), titles, None)
+    for x, (episode, title) in enumerate(zip(model.episodes, titles, strict=True)):
+        ax.text(x + 0.5, -0.6, title, ha="center")
+        for row, column in zip(*Metapopulation([episode]).matrix().nonzero(), strict=True):
+            _add_arrow(ax, np.array([x, column]), np.array([x + 1, row]), 0, gap=9)
+    for x in range(len(titles) + 1):
+        ax.scatter([x] * size, range(size), s=180, color=colours)
+    ax.set_yticks(range(size), names_for(size, labels, None))
+    ax.set_xticks([0, len(titles)], ["t", "t + 1"])
+    ax.set(ylim=(size - 0.6, -1))
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    return ax
+
+
+def _free_side(centres: Array, node: int) -> int:
     """The direction, in degrees, in which a loop is clear of the other circles."""
     x = centres[:, 0]
     if x[node] == x.max():
@@ -91,7 +130,7 @@ def _loop(ax: Axes, centre: Array, angle: float) -> Array:
     ax.add_patch(Arc(tuple(middle), 2 * radius, 2 * radius, color=_INK, lw=1.2, **arc))
     tail, tip = (middle + radius * towards(angle + turn) for turn in (105, 142))
     _add_arrow(ax, tail, tip, 0)
-    return middle + radius * towards(angle)
+    return middle + (radius + 0.07) * towards(angle)
 
 
 def _arrow(ax: Axes, source: Array, sink: Array) -> Array:
@@ -113,8 +152,9 @@ def _arrow(ax: Axes, source: Array, sink: Array) -> Array:
     return (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
 
 
-def _add_arrow(ax: Axes, start: Array, end: Array, bend: float) -> None:
-    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
+def _add_arrow(ax: Axes, start: Array, end: Array, bend: float, gap: float = 0) -> None:
+    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 13}
+    style["shrinkA"] = style["shrinkB"] = gap
     curve = f"arc3,rad={bend}"
     ax.add_patch(
         FancyArrowPatch(

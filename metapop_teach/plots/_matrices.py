@@ -63,7 +63,7 @@ def heatmap(
     shown = range(0, size, -(-size // 12))
     names = names_for(size, labels, A)
     ax.set_yticks(shown, [names[k] for k in shown])
-    ax.set_xticks(shown, [names[k] for k in shown], **_slant(names, 4))
+    ax.set_xticks(shown, [names[k] for k in shown], **_slant(names, 24 // min(size, 12)))
     for edge in np.arange(block, size, block) - 0.5 if block else []:
         ax.axhline(edge, color="black", linewidth=0.8)
         ax.axvline(edge, color="black", linewidth=0.8)

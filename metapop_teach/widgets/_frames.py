@@ -44,7 +44,7 @@ class Painter:
             try:
                 figure, note = self._compose(values)
             except InputError as error:
-                return Frame(None, f"These values do not go together. {error}")
+                return Frame(None, f"These values do not go together: {error}")
             moved = self._limits != [(ax.get_xlim(), ax.get_ylim()) for ax in figure.axes]
             if len(figure.axes) == len(self._places):
                 # Solving the layout again would double the time and make the axes jitter.

@@ -70,7 +70,8 @@ def test_page(visit, name):
             assert slider.bounding_box()["width"] > 200
             for key in ("Home", "ArrowRight", "End"):
                 slider.press(key)
-                pictures.add(explorer.locator("img").get_attribute("src"))
+                picture = explorer.locator("img")
+                pictures.add(picture.is_visible() and picture.get_attribute("src"))
                 values.add(slider.locator("+ b").inner_text())
             assert len(pictures) > 1
             assert len(values) > 1

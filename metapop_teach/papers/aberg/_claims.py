@@ -1,0 +1,92 @@
+"""What can be checked of Åberg et al. (2009). Our copy ends at eq. 12, before any result."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from metapop_teach import matrix
+from metapop_teach._types import Array
+from metapop_teach.papers._claims import statement, unavailable
+from metapop_teach.papers.aberg import andropogon
+from metapop_teach.stochastic import (
+    Environment,
+    SequenceGrowth,
+    analyze_sequence,
+    mean_matrix,
+    simulate,
+)
+
+_GRASS = andropogon()
+_YEARS = Environment.two_state(0.7, 0.5).sample(400, seed=1)
+
+
+@cache
+def _formulas() -> SequenceGrowth:
+    return analyze_sequence(_GRASS, _YEARS)
+
+
+def _nudged(change: Array) -> float:
+    """The slope of the growth rate when the matrices really are changed by `change`."""
+    above, below = (analyze_sequence(_GRASS + step * change, _YEARS) for step in (1e-7, -1e-7))
+    return (above.log_rate - below.log_rate) / 2e-7
+
+
+def _formula_test(
+    formula: Callable[[SequenceGrowth], Array], sizes: tuple[float, float]
+) -> tuple[bool, str]:
+    change = np.zeros(_GRASS.shape)
+    change[:, 1, 0] = sizes
+    found, expected = formula(_formulas())[1, 0], _nudged(change)
+    return abs(found / expected - 1) < 1e-6, f"for a₂₁, {found:.5f} against {expected:.5f}"
+
+
+def _parts_add_up() -> tuple[bool, str]:
+    parts = _formulas().sensitivity_by_environment[:, 1, 0]
+    holds, _ = _formula_test(lambda growth: growth.sensitivity_by_environment.sum(axis=0), (1, 1))
+    return holds, f"for a₂₁, {parts[0]:.3f} + {parts[1]:.3f} = {parts.sum():.3f}"
+
+
+def _like_the_mean_matrix() -> tuple[bool, str]:
+    fires = Environment.two_state(0.9)
+    stochastic = simulate(_GRASS, fires, 200_000, seed=1).elasticity
+    gap = np.abs(stochastic - matrix.elasticity(mean_matrix(_GRASS, fires))).max()
+    return gap < 0.02, f"within {gap:.3f} at fire frequency 0.9"
+
+
+_CUT_SHORT = "Our copy of the paper ends before its results."
+
+CLAIMS = {
+    "all": [
+        statement(
+            "Eq. 8",
+            "The sensitivity formula gives the effect of a small change in every year",
+            lambda: _formula_test(lambda growth: growth.sensitivity, (1, 1)),
+        ),
+        statement(
+            "Eq. 10",
+            "The elasticity formula gives the effect of a small proportional change",
+            lambda: _formula_test(lambda growth: growth.elasticity, tuple(_GRASS[:, 1, 0])),
+        ),
+        statement(
+            "Eq. 12",
+            "With the indicator J, it gives the effect of a change in burned years only",
+            lambda: _formula_test(lambda growth: growth.sensitivity_by_environment[0], (1, 0)),
+        ),
+        statement("Abstract", "The sensitivity divides among the environments", _parts_add_up),
+        statement(
+            "Section 1",
+            "Stochastic elasticities are sometimes like those of the mean matrix",
+            _like_the_mean_matrix,
+        ),
+        unavailable(
+            "Results", "Sensitivities of Andropogon by fire regime", "not seen", missing=_CUT_SHORT
+        ),
+        unavailable(
+            "Results",
+            "Sensitivities of Fumana with a catastrophe",
+            "not seen",
+            missing=f"{_CUT_SHORT} That analysis also used unpublished data.",
+        ),
+    ]
+}

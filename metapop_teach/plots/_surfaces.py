@@ -1,0 +1,69 @@
+"""Contour maps of a two-patch model over a plane of parameters."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from metapop_teach._types import Array
+from metapop_teach.papers.strasser import Surface
+from metapop_teach.plots._style import BLUE, ORANGE, axes
+
+
+def ratio_contours(surface: Surface, *, labelled: bool = True, ax: Axes | None = None) -> Axes:
+    """Contours of log₁₀ of the elasticity ratio: blue where the good patch leads, else orange.
+
+    The ratio is 1 on the dashed line, the patches hold equal numbers on the dotted line, and the
+    population grows in the shaded region.
+
+    Examples
+    --------
+    >>> from metapop_teach.papers.strasser import migration_surface
+    >>> ratio_contours(migration_surface()).get_xlabel()
+    'Leave the good patch, m₁'
+    """
+    ax, logs = _plane(surface, ax), np.log10(surface.elasticity_ratio)
+    if surface.log_rate.max() > 0:
+        ax.contourf(surface.x, surface.y, surface.log_rate, [0, np.inf], colors="#e3e3e3")
+    _coloured_contours(ax, surface, logs, 0, labelled)
+    for values, style in (logs, "dashed"), (surface.good_share - 0.5, "dotted"):
+        if values.min() < 0 < values.max():
+            ax.contour(surface.x, surface.y, values, [0], colors="black", linestyles=style)
+    return ax
+
+
+def share_contours(surface: Surface, *, ax: Axes | None = None) -> Axes:
+    """Contours of the good patch's share of individuals: blue above a half, orange below.
+
+    Examples
+    --------
+    >>> from metapop_teach.papers.strasser import disturbance_surface
+    >>> share_contours(disturbance_surface(0.1, 0.9, points=5)).get_ylabel()
+    'Covariance, c'
+    """
+    ax = _plane(surface, ax)
+    _coloured_contours(ax, surface, surface.good_share, 0.5, labelled=True)
+    return ax
+
+
+def _plane(surface: Surface, ax: Axes | None) -> Axes:
+    ax = axes(ax)
+    x, y = (np.r_[grid[0], grid[-1, ::-1], grid[0, 0]] for grid in (surface.x, surface.y))
+    ax.plot(x, y, color="black", linewidth=0.8)
+    ax.set(xlabel=surface.axis_names[0], ylabel=surface.axis_names[1])
+    return ax
+
+
+def _coloured_contours(
+    ax: Axes, surface: Surface, values: Array, even: float, labelled: bool
+) -> None:
+    # The extremes at the very edge would crowd out the levels that matter.
+    low, high = np.quantile(values, [0.02, 0.9])
+    levels = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+    levels = levels[(np.abs(levels - even) > 1e-9) & (levels >= low) & (levels <= high)]
+    colours = [BLUE if level > even else ORANGE for level in levels]
+    style: dict[str, Any] = {"colors": colours, "linestyles": "solid", "linewidths": 1.2}
+    lines = ax.contour(surface.x, surface.y, values, levels, **style)
+    if labelled:
+        ax.clabel(lines, fmt="%g", fontsize=9)
