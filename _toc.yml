@@ -13,6 +13,10 @@ parts:
       - file: book/random_environments/04_fire
       - file: book/random_environments/05_good_and_bad_patches
       - file: book/random_environments/06_clams
+  - caption: Currents
+    chapters:
+      - file: book/currents/07_transients
+      - file: book/currents/08_reserves
   - caption: Reference
     chapters:
       - file: book/reference/replication

@@ -62,7 +62,7 @@ def test_bad_counts(steps):
 
 def test_the_numerics_import_nothing_that_draws():
     code = (
-        "import sys; from metapop_teach import matrix, occupancy, spatial, stochastic;"
+        "import sys; from metapop_teach import larval, matrix, occupancy, spatial, stochastic;"
         "print([name for name in ('matplotlib', 'ipywidgets', 'pandas') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

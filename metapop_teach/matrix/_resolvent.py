@@ -35,7 +35,7 @@ def log_solve(graph: Graph, shift: float, log_b: Array) -> Array:
     for _ in range(2):
         with np.errstate(all="ignore"):
             values = np.exp(np.log(graph.values) + scale[graph.columns] - scale[graph.rows])
-            x = _solve(graph.with_values(values), shift, np.exp(log_b - scale))
+            x = solve(graph.with_values(values), shift, np.exp(log_b - scale))
         if np.isfinite(x).all() and x.min() > 1e-280:
             return scale + np.log(x)
         scale = _strongest_paths(graph, shift, log_b)
@@ -54,7 +54,8 @@ def _factorize_sparse(graph: Graph, shift: float) -> Solver:
         return lambda b: np.full_like(b, np.nan)
 
 
-def _solve(graph: Graph, shift: float, b: Array) -> Array:
+def solve(graph: Graph, shift: float, b: Array) -> Array:
+    """x for one right-hand side."""
     if graph.size > 2_000:
         # The factors of a large random network are dense, but its Jacobi series is short.
         between = graph.arrows(graph.rows != graph.columns).to_sparse()

@@ -17,6 +17,7 @@ PAPERS = {
     "hunter-caswell": "Hunter & Caswell (2005)",
     "aberg": "Åberg et al. (2009)",
     "strasser": "Strasser et al. (2012)",
+    "aiken-navarrete": "Aiken & Navarrete (2011)",
 }
 VERDICTS = ("reproduced", "differs", "unavailable")
 _MARKS = dict(zip(VERDICTS, "✓≠?", strict=True))

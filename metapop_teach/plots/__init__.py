@@ -1,5 +1,6 @@
 """The book's figures. Each function takes results and an optional `ax`, and returns the Axes."""
 
+from metapop_teach.plots._coasts import eigenvalue_cloud, forced_run, larval_tracks, vector_sum
 from metapop_teach.plots._diagrams import episodes, life_cycle
 from metapop_teach.plots._matrices import bars, heatmap, permutation
 from metapop_teach.plots._style import use_style
@@ -7,11 +8,15 @@ from metapop_teach.plots._surfaces import ratio_contours, share_contours
 
 __all__ = [
     "bars",
+    "eigenvalue_cloud",
     "episodes",
+    "forced_run",
     "heatmap",
+    "larval_tracks",
     "life_cycle",
     "permutation",
     "ratio_contours",
     "share_contours",
     "use_style",
+    "vector_sum",
 ]

@@ -22,7 +22,7 @@ def heatmap(
     *,
     title: str = "",
     block: int | None = None,
-    digits: int = 2,
+    digits: int | None = 2,
     high: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -35,7 +35,7 @@ def heatmap(
     block
         Rule a line after every so many rows and columns.
     digits
-        Decimals in each cell. Past 12 rows a colour bar takes their place.
+        Decimals in each cell. With None, or past 12 rows, a colour bar takes their place.
     high
         The value of the darkest shade; by default the greatest entry.
 
@@ -51,7 +51,7 @@ def heatmap(
     image = ax.imshow(
         np.ma.masked_equal(np.abs(values), 0), cmap="Blues", vmin=-high / 10, vmax=high
     )
-    if size <= 12:
+    if size <= 12 and digits is not None:
         for row, column in np.argwhere(values):
             value = values[row, column]
             style: dict[str, Any] = {"ha": "center", "va": "center", "size": 10 if size < 7 else 8}

@@ -1,0 +1,349 @@
+"""Every number that Aiken & Navarrete (2011) print, and their checkable statements.
+
+The paper gives neither its kernel's formula nor its fertilities. We use the normal density, with
+0.9 f_c for a subcritical coast and 1.1 f_c for a supercritical one.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from metapop_teach import matrix, transient
+from metapop_teach._types import Array
+from metapop_teach.larval import ForcedRuns, SpaceLimited, critical_fertility, gaussian_connectivity
+from metapop_teach.papers._claims import number, statement, unavailable
+from metapop_teach.papers.aiken_navarrete._coast import coast
+
+_MEANS, _SITES = range(11), np.arange(1, 11)
+_WEEKS = np.arange(0, 6_000, 10.0)
+
+
+def _kernel(mean: float) -> Array:
+    return gaussian_connectivity(10, mean, 3)
+
+
+@cache
+def _best(mean: float, sd: float = 3, sites: int = 10) -> transient.Optimal:
+    return transient.global_optimal(coast(mean, sd, sites=sites).jacobian())
+
+
+@cache
+def _forced(mean: float) -> ForcedRuns:
+    return coast(mean).forced_runs(10_000, runs=10, seed=1)
+
+
+def _level(mean: float) -> float:
+    return float(_forced(mean).abundance[3_000:].mean())
+
+
+def _rises(values: list[float], form: str, sign: int = 1) -> tuple[bool, str]:
+    steps = sign * np.diff(values)
+    holds = steps.min() > -1e-9 and steps.sum() > 0
+    return holds, f"from {form.format(values[0])} to {form.format(values[-1])}"
+
+
+def _centre(vector: Array) -> float:
+    return float(_SITES @ vector / vector.sum())
+
+
+def _tangent_model() -> tuple[bool, str]:
+    model, state = coast(5, relative_fertility=1.1), np.linspace(5, 50, 10)
+    moved = [model.rate_of_change(state + h) - model.rate_of_change(state - h) for h in np.eye(10)]
+    agree = np.isclose(np.transpose(moved) / 2, model.jacobian(state), 1e-9, 1e-15)
+    return bool(agree.all()), f"{agree.sum()} of 100 entries match finite differences"
+
+
+def _linear_overestimates() -> tuple[bool, str]:
+    start = 10 * _best(5).initial
+    linear, full = transient.evolve(coast(5).jacobian(), start, _WEEKS), coast(5).run(start, _WEEKS)
+    peaks = linear.sum(axis=1).max(), full.sum(axis=1).max()
+    return bool((linear >= full - 1e-9).all()), "peaks of {:.0f} and {:.0f} adults".format(*peaks)
+
+
+def _sum_can_grow() -> tuple[bool, str]:
+    vectors = np.array([[1, np.cos(0.3)], [0, np.sin(0.3)]])
+    peak = transient.global_optimal(vectors @ np.diag([-0.1, -1]) @ np.linalg.inv(vectors))
+    return peak.amplifies, f"{peak.amplification:.1f}-fold at an angle of 17°"
+
+
+def _reactivity_is_first_slope() -> tuple[bool, str]:
+    A = coast(5).jacobian()
+    slope, reactivity = (transient.amplification(A, 1e-4) - 1) / 1e-4, transient.reactivity(A)
+    return abs(slope / reactivity - 1) < 1e-4, f"{slope:.5f} against {reactivity:.5f}"
+
+
+def _non_normal_but_calm() -> tuple[bool, str]:
+    A = coast(1).jacobian()
+    reactivity = transient.reactivity(A)
+    holds = transient.departure_from_normality(A) > 1e-3 and reactivity < 0
+    return holds, f"reactivity {reactivity:.4f} at μ = 1"
+
+
+def _settles_downstream() -> tuple[bool, str]:
+    shifts = [9 - int(_kernel(mean)[:, 9].argmax()) for mean in (0, 5)]
+    return shifts == [0, 5], "most settle {} and {} sites away".format(*shifts)
+
+
+def _never_reactive_without_drift() -> tuple[bool, str]:
+    most = max(transient.reactivity(coast(0, sd).jacobian()) for sd in (1, 2, 3, 5, 10))
+    return most < 0, f"reactivity at most {most:.4f} for σ from 1 to 10"
+
+
+def _strong_when_drift_exceeds_spread() -> tuple[bool, str]:
+    below, above = ([_best(k * sd, sd).amplification for sd in (3, 4, 5)] for k in (0.5, 2))
+    evidence = f"ρ is at most {max(below):.1f} at μ = σ/2, and at least {min(above):.1f} at 2σ"
+    return max(below) < 2 < min(above), evidence
+
+
+def _becomes_the_eigenvector() -> tuple[bool, str]:
+    pairs = [(_best(mean).response, matrix.stable_distribution(_kernel(mean))) for mean in _MEANS]
+    least = min(a @ b / np.linalg.norm(a) / np.linalg.norm(b) for a, b in pairs)
+    return least > 0.95, f"the cosine between them is at least {least:.2f}"
+
+
+def _from_one_upstream_adult() -> float:
+    return float(transient.evolve(coast(5).jacobian(), _SITES == 10, _WEEKS).sum(axis=1).max())
+
+
+def _lasts_thousands_of_generations() -> tuple[bool, str]:
+    size = np.linalg.norm(transient.evolve(coast(5).jacobian(), _best(5).initial, _WEEKS), axis=1)
+    lifetimes = _WEEKS[size > 1].max() * 0.01
+    return lifetimes > 2_000, f"it stays above its first size for {lifetimes:.0f} adult lifetimes"
+
+
+def _insensitive_to_sites() -> tuple[bool, str]:
+    peaks = [_best(5, sites=sites).amplification for sites in (5, 10, 20)]
+    return max(peaks) < 2 * min(peaks), "ρ = {:.1f}, {:.1f}, {:.0f} at 5, 10, 20 sites".format(
+        *peaks
+    )
+
+
+def _insensitive_to_rates() -> tuple[bool, str]:
+    other = SpaceLimited(_kernel(5), 0.9 * critical_fertility(_kernel(5), 0.05), 0.05, 1_000)
+    peak = transient.global_optimal(other.jacobian()).amplification
+    return bool(np.isclose(peak, _best(5).amplification)), f"ρ = {peak:.2f} at m = 0.05, N = 1000"
+
+
+def _reaches_equilibrium() -> tuple[bool, str]:
+    models = [coast(mean, relative_fertility=1.1) for mean in (0, 5)]
+    holds = all(np.allclose(m.run(1, 20_000), m.equilibrium(), rtol=1e-4) for m in models)
+    means = [model.equilibrium().mean() for model in models]
+    return holds and min(means) > 0, "{:.1f} and {:.1f} adults a site".format(*means)
+
+
+@cache
+def _departure(mean: float) -> Array:
+    model = coast(mean, relative_fertility=1.1)
+    n = model.equilibrium()
+    kick = transient.global_optimal(model.jacobian(n)).initial
+    return np.linalg.norm(model.run(n + kick, _WEEKS) - n, axis=1)
+
+
+def _slower_decay_without_drift() -> tuple[bool, str]:
+    fertility = 0.9 * critical_fertility(_kernel(0), 0.01)
+    models = [SpaceLimited(_kernel(mean), fertility, 0.01, 100) for mean in (0, 5)]
+    rates = [-transient.resilience(model.jacobian()) for model in models]
+    return rates[0] > rates[1], "{:.4f} against {:.4f}, at equal f".format(*rates)
+
+
+def _large_fluctuations() -> tuple[bool, str]:
+    spread = _forced(5).abundance[3_000:, :, 0].std()
+    return spread > 10 * 0.1, f"standard deviation {spread:.1f} downstream, against 0.1"
+
+
+def _equation_4() -> tuple[bool, str]:
+    A, start = coast(0).jacobian(), np.ones(10)
+    literal = (np.linalg.matrix_power(np.eye(10) + A, 2_000) @ start).sum()
+    exact = transient.evolve(A, start, 1_000).sum()
+    evidence = f"with δt = 0.5, ten adults become {literal:.2f}, not {exact:.2f}, in 1,000 weeks"
+    return abs(literal / exact - 1) < 0.01, evidence
+
+
+@cache
+def _leading_eigenvalues(mean: float) -> Array:
+    return transient.perturbed_eigenvalues(coast(mean).jacobian(), 1e-4, 300, 1).real.max(axis=1)
+
+
+def _eigenvalues_move_more() -> tuple[bool, str]:
+    ratio = _leading_eigenvalues(5).std() / _leading_eigenvalues(0).std()
+    return ratio > 3, f"the leading one moves {ratio:.0f} times as far"
+
+
+_SIZES = (
+    "No subcritical fertility gives more than 6.1 at μ = 4 or 13.4 at μ = 5. A narrower kernel "
+    "does: σ = 2 at 0.99 f_c gives 300 and 2,520, but after about 1,460 weeks."
+)
+_SAME_GAP = "This is the same gap as in the peak amplification."
+_UNPUBLISHED = "The Chilean ocean model and its connectivity matrix are unpublished."
+
+CLAIMS = {
+    "idealised": [
+        statement("Eq. 3", "This is the tangent linear model of eq. 1", _tangent_model),
+        statement("Eq. 3", "The linear model overestimates growth", _linear_overestimates),
+        statement("Fig. 1", "A sum of two decaying eigenvectors can grow", _sum_can_grow),
+        statement("Theory", "Reactivity is the initial slope of ρ(t)", _reactivity_is_first_slope),
+        statement("Theory", "A non-normal system need not be reactive", _non_normal_but_calm),
+        statement(
+            "Theory",
+            "A supercritical population approaches its equilibrium monotonically",
+            lambda: (
+                (np.diff(_departure(5)) <= 0).all(),
+                f"a departure first grows {_departure(5).max():.1f}-fold",
+            ),
+            explanation="It always gets there, but not monotonically, as Fig. 4d itself shows.",
+        ),
+        statement(
+            "Fig. 2", "Settlement peaks at home for μ = 0, downstream for 5", _settles_downstream
+        ),
+        statement(
+            "Fig. 3a",
+            "The critical fertility rises with μ",
+            lambda: _rises([critical_fertility(_kernel(mean), 0.01) for mean in _MEANS], "{:.3f}"),
+        ),
+        statement(
+            "Fig. 3b",
+            "The peak amplification rises with μ",
+            lambda: _rises([_best(mean).amplification for mean in _MEANS], "{:.0f}"),
+        ),
+        statement(
+            "Fig. 3b", "Nothing grows at μ = 0, whatever σ is", _never_reactive_without_drift
+        ),
+        number(
+            "Fig. 3b",
+            "Peak amplification at μ = 4",
+            "about 300",
+            lambda: _best(4).amplification,
+            rounded_to=100,
+            explanation=_SIZES,
+        ),
+        number(
+            "Fig. 3b",
+            "Peak amplification at μ = 5",
+            "almost 2000",
+            lambda: _best(5).amplification,
+            rounded_to=1_000,
+            explanation=_SAME_GAP,
+        ),
+        number(
+            "Results",
+            "Weeks to that peak at μ = 5",
+            "67",
+            lambda: _best(5).time,
+            explanation="The time scales as 1/m. With adults that live 100 weeks, the peak takes "
+            "several lifetimes.",
+        ),
+        statement(
+            "Results",
+            "The time to the peak rises with μ",
+            lambda: _rises([_best(mean).time for mean in _MEANS], "{:.0f}"),
+        ),
+        statement(
+            "Results", "Growth is strong once μ exceeds σ", _strong_when_drift_exceeds_spread
+        ),
+        statement(
+            "Fig. 3c",
+            "The eigenvector moves downstream as μ rises",
+            lambda: _rises(
+                [_centre(matrix.stable_distribution(_kernel(m))) for m in _MEANS], "site {:.1f}", -1
+            ),
+        ),
+        statement(
+            "Fig. 3d",
+            "The global optimal moves upstream as μ rises",
+            lambda: _rises([_centre(_best(mean).initial) for mean in _MEANS], "site {:.1f}"),
+        ),
+        statement(
+            "Fig. 4a, b", "The optimal evolves into the eigenvector", _becomes_the_eigenvector
+        ),
+        number(
+            "Results",
+            "Adults that one extra upstream adult adds at μ = 5",
+            "2000",
+            _from_one_upstream_adult,
+            rounded_to=1_000,
+            explanation=_SAME_GAP,
+        ),
+        statement(
+            "Results",
+            "The perturbation lasts many thousands of generations",
+            _lasts_thousands_of_generations,
+            explanation="It lasts thousands of weeks. Its final decay rate is m (1 − f/f_c), so it "
+            "would last that long only within about 0.1% of the critical fertility.",
+        ),
+        statement(
+            "Methods",
+            "The results are insensitive to the number of sites",
+            _insensitive_to_sites,
+            explanation="The pattern is, but at fixed μ and σ the size grows exponentially with "
+            "the length of the coast.",
+        ),
+        statement(
+            "Methods", "They are insensitive to mortality and capacity", _insensitive_to_rates
+        ),
+        statement("Results", "A supercritical coast reaches a steady state", _reaches_equilibrium),
+        statement(
+            "Fig. 4c, d",
+            "A perturbed equilibrium shows transient growth at μ = 5 but not at 0",
+            lambda: (
+                _departure(0).max() < 1.001 and _departure(5).max() > 2,
+                f"{_departure(5).max():.1f}-fold and {_departure(0).max():.1f}-fold",
+            ),
+        ),
+        unavailable(
+            "Fig. 4d",
+            "Years for the return to equilibrium",
+            "7 to 20",
+            missing="This depends on the supercritical fertility, which is not stated.",
+        ),
+        statement("Fig. 4e, f", "The final decay is faster at μ = 5", _slower_decay_without_drift),
+        statement(
+            "Fig. 4e, f",
+            "Noise sustains a much larger population at μ = 5 than at 0",
+            lambda: (_level(5) > 3 * _level(0), f"{_level(5):.1f} against {_level(0):.1f} a site"),
+        ),
+        statement("Fig. 4f", "Fluctuations far exceed the forcing", _large_fluctuations),
+        statement(
+            "Eq. 4",
+            "As our copy has it, this steps eq. 3 forward for any δt",
+            _equation_4,
+            explanation="The drift term needs a factor δt. At δt = 1 it makes no difference, and "
+            "the slip may be our copy's.",
+        ),
+        statement(
+            "Eqs. 4–5",
+            "The forcing makes no net contribution of individuals",
+            lambda: (
+                _forced(5).added.mean() < 1,
+                f"it adds {_forced(5).added.mean() * 52 / 10_000:.2f} adults a year",
+            ),
+            explanation="The noise itself has mean zero, but eq. 5 turns each negative abundance "
+            "into 0, which is immigration. Without it the mean abundance is zero.",
+        ),
+        statement(
+            "Discussion",
+            "With symmetrical dispersal a subcritical coast dies out, whatever the noise",
+            lambda: (_level(0) < 0.5, f"it keeps {_level(0):.1f} adults a site"),
+            explanation="The same clipping holds it up, at a lower level.",
+        ),
+        statement("Fig. 5", "Eigenvalues are more sensitive at μ = 5", _eigenvalues_move_more),
+        statement(
+            "Fig. 5",
+            "Changes of size 0.0001 to A commonly make it unstable",
+            lambda: (
+                (_leading_eigenvalues(5) > 0).mean() > 0.1,
+                f"in {(_leading_eigenvalues(5) > 0).mean():.0%} of trials at 0.9 f_c",
+            ),
+            explanation="It depends on the fertility, which is not stated. At 0.99 f_c about a "
+            "third of them do.",
+        ),
+    ],
+    "realistic": [
+        unavailable(
+            "Fig. 6a, b", "The flow and the connectivity", "not seen", missing=_UNPUBLISHED
+        ),
+        unavailable("Fig. 6c", "The optimal lies in the north", "in words", missing=_UNPUBLISHED),
+        unavailable(
+            "Fig. 6c", "The response in the south after a year", "4-fold", missing=_UNPUBLISHED
+        ),
+    ],
+}
