@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lab lint refresh bench clean
+.PHONY: book test lab lint refresh bench pdf clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
@@ -24,6 +24,9 @@ refresh: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
+
+pdf: book
+	$(BIN)/python tools/make_pdf.py
 
 clean:
 	rm -rf _build

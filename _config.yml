@@ -40,7 +40,7 @@ sphinx:
     add_module_names: false
     autodoc_typehints: none
     autodoc_member_order: bysource
-    autodoc_default_options: {members: true, imported-members: true, inherited-members: true}
+    autodoc_default_options: {members: true}
     default_role: code
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide

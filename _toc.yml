@@ -17,7 +17,23 @@ parts:
     chapters:
       - file: book/currents/07_transients
       - file: book/currents/08_reserves
+  - caption: Habitat and stewardship
+    chapters:
+      - file: book/stewardship/09_the_chain
+      - file: book/stewardship/10_the_decision
+  - caption: Putting it to work
+    chapters:
+      - file: book/practice/11_your_own_data
+      - file: book/practice/12_one_question_five_answers
   - caption: Reference
     chapters:
+      - file: book/reference/running
+      - file: book/reference/teaching
       - file: book/reference/replication
+      - file: book/reference/glossary
+      - file: book/reference/notation
+      - file: book/reference/files
+      - file: book/reference/api
+      - file: book/reference/api_teaching
+      - file: book/reference/accuracy
       - file: book/reference/bibliography

@@ -1,5 +1,6 @@
 """Find the stage or site names that a DataFrame, a Series or a table from `io` carries."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,8 +26,8 @@ def labels_of(value: Any) -> Labels | None:
 
 
 def label_key(label: str) -> str:
-    """What is left of a label when stray spaces and letter case are ignored."""
-    return " ".join(label.split()).casefold()
+    """What is left of a label when spacing, case and the spelling of accents are ignored."""
+    return " ".join(unicodedata.normalize("NFKC", label).split()).casefold()
 
 
 def matching_order(labels: Sequence[str], wanted: Sequence[str]) -> list[int] | None:

@@ -15,6 +15,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 import metapop_teach
+from metapop_teach.classroom import class_copy, is_solution
 
 OPEN_SOLUTION = '<details class="solution"><summary>Solution</summary>'
 
@@ -24,7 +25,7 @@ def fold_solutions(app: Sphinx, name: str, source: list[str]) -> None:
         return
     notebook = json.loads(source[0])
     cells = []
-    for solution, group in itertools.groupby(notebook["cells"], _is_solution):
+    for solution, group in itertools.groupby(notebook["cells"], is_solution):
         run = list(group)
         if solution:
             before = _markup(OPEN_SOLUTION, run[0]["id"] + "-open")
@@ -73,6 +74,25 @@ def drop_thebe(
     ]
 
 
+def write_downloads(app: Sphinx, error: Exception | None) -> None:
+    """A downloaded notebook stands alone, so it says what it needs."""
+    url = app.config.html_theme_options.get("repository_url")
+    how = (
+        f"`%pip install git+{url}`"
+        if url
+        else "`pip install .` in the book's source folder"
+    )
+    note = f"*This notebook needs the book's package. Install it with* {how}."
+    for path in Path(app.outdir, "_sources").rglob("*.ipynb"):
+        source = Path(
+            app.srcdir, path.relative_to(Path(app.outdir, "_sources"))
+        )
+        if error is None and source.exists():
+            copy = json.loads(class_copy(source, solutions=True, alone=True))
+            copy["cells"].insert(0, _markup(note, "install"))
+            path.write_text(json.dumps(copy, indent=1), encoding="utf-8")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["METAPOP_TEACH_PUBLISH"] = "1"
     # Chapters run side by side, so each keeps to one thread.
@@ -85,11 +105,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", fold_solutions)
     app.connect("doctree-read", polish)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
-
-
-def _is_solution(cell: dict[str, Any]) -> bool:
-    return "solution" in cell["metadata"].get("tags", [])
 
 
 def _markup(text: str, name: str) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from typing import Any, NoReturn
 
 from metapop_teach import InputError, ModelWarning, __version__
 from metapop_teach._text import printable
-from metapop_teach.cli import _replicate
+from metapop_teach.cli import _analyze, _classroom, _replicate
 
 __all__ = ["main"]
 
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="metapop-teach", description="Metapopulation theory, paper by paper.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (_replicate,):
+    for module in (_analyze, _replicate, _classroom):
         module.register(commands)
     for stream in (sys.stdout, sys.stderr):
         # On Windows a redirected stream has a code page without λ.
@@ -54,4 +55,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(kind: str, message: Any) -> None:
-    print(f"metapop-teach: {kind}: {printable(str(message))}", file=sys.stderr)
+    # The readers' messages name Python arguments, which are flags here.
+    text = re.sub(rf"\b({'|'.join(_analyze.READER_OPTIONS)})=", r"--\1=", str(message))
+    print(f"metapop-teach: {kind}: {printable(text)}", file=sys.stderr)

@@ -18,6 +18,7 @@ PAPERS = {
     "aberg": "Åberg et al. (2009)",
     "strasser": "Strasser et al. (2012)",
     "aiken-navarrete": "Aiken & Navarrete (2011)",
+    "ross": "Ross et al. (2008)",
 }
 VERDICTS = ("reproduced", "differs", "unavailable")
 _MARKS = dict(zip(VERDICTS, "✓≠?", strict=True))

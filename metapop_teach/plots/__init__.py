@@ -3,6 +3,7 @@
 from metapop_teach.plots._coasts import eigenvalue_cloud, forced_run, larval_tracks, vector_sum
 from metapop_teach.plots._diagrams import episodes, life_cycle
 from metapop_teach.plots._matrices import bars, heatmap, permutation
+from metapop_teach.plots._occupancy import plan_risks, state_grid
 from metapop_teach.plots._style import use_style
 from metapop_teach.plots._surfaces import ratio_contours, share_contours
 
@@ -15,8 +16,10 @@ __all__ = [
     "larval_tracks",
     "life_cycle",
     "permutation",
+    "plan_risks",
     "ratio_contours",
     "share_contours",
+    "state_grid",
     "use_style",
     "vector_sum",
 ]

@@ -76,8 +76,8 @@ def larval_tracks(release: Release, days: int = 45, *, ax: Axes | None = None) -
     Examples
     --------
     >>> from metapop_teach.papers.aiken_navarrete import synthetic_release
-    >>> larval_tracks(synthetic_release(larvae=1, days=5, seed=1), days=5).get_xlim()[1] > 499
-    np.True_
+    >>> larval_tracks(synthetic_release(larvae=1, days=5, seed=1), days=5).get_ylabel()
+    'Offshore (km)'
     """
     days = _checks.whole_number(days, "days", high=len(release.alongshore) - 1)
     ax, x, y = axes(ax), np.linspace(0, 500, 300), np.linspace(0, 30, 40)

@@ -1,0 +1,59 @@
+"""Answers for chapters 9 and 10."""
+
+import itertools
+
+from scipy.optimize import brentq
+
+from metapop_teach.exercises._answer import Answer
+from metapop_teach.occupancy import rank_plans, rule_of_thumb
+from metapop_teach.papers.ross import bilby
+
+
+def _growth_when_rare(disturbance: float) -> float:
+    land = bilby(disturbance=disturbance)
+    return float(land.jacobian(land.fixed_points()[0].state)[1, 1])
+
+
+def _three_empty_patches() -> float:
+    return bilby(7).extinction_probability(20, start=(7, 4, 0))
+
+
+def _price_of_creating() -> float:
+    best = rank_plans(bilby(disturbance=0.3), 12, 4, 2, 20)[0]
+    return bilby(7, disturbance=0.3).extinction_probability(20) / best.extinction_probability
+
+
+ANSWERS = {
+    "9.1": Answer(
+        lambda: -bilby().generator().diagonal()[bilby().state_index((3, 2, 0))],
+        "add the first five rows of the table. One patch is unsuitable and one is empty.",
+    ),
+    "9.2": Answer(
+        lambda: next(M for M in itertools.count(4) if bilby(M).extinction_probability(20) < 0.05),
+        "try ross.bilby(M).extinction_probability(20) for rising M.",
+    ),
+    "9.3": Answer(
+        lambda: brentq(_growth_when_rare, 0, 2),
+        "the habitat r/(r + s) must exceed (e + s)/c.",
+    ),
+    "10.1": Answer(
+        lambda: 2 * rule_of_thumb(bilby(), 4, 2).critical_cost_ratio,
+        "set the two sides of eq. 9 equal, and solve for bᵤ in millions.",
+        {
+            "that is the ratio of the costs.": lambda: (
+                rule_of_thumb(bilby(), 4, 2).critical_cost_ratio
+            )
+        },
+    ),
+    "10.2": Answer(
+        _three_empty_patches,
+        'pass new_patches="empty", and find the plan whose create is 3.',
+        {"that is with the new patches occupied.": lambda: bilby(7).extinction_probability(20)},
+        relative=0.002,
+    ),
+    "10.3": Answer(
+        _price_of_creating,
+        "rank the plans of ross.bilby(disturbance=0.3), and divide the two risks.",
+        relative=0.02,
+    ),
+}

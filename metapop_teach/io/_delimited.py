@@ -1,0 +1,143 @@
+"""Bytes to a grid, for text files."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from metapop_teach._errors import InputError, warn
+from metapop_teach._progress import progress
+from metapop_teach.io._grid import MOST_CELLS, Grid, Row, too_large
+from metapop_teach.io._numbers import is_number
+
+# In order of preference when two explain a file equally well.
+_DELIMITERS = ("\t", ";", "|", " ", ",")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NON_LATIN_PAGES = [
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gbk",
+    "cp949",
+    "cp950",
+]
+_COMMENT = re.compile(r"\s*(?:#+|%+|//)(?:\s|$)")
+_INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\x1a": None, "\xa0": " "})
+
+
+def read_text(name: str, content: bytes, encoding: str | None, delimiter: str | None) -> Grid:
+    text = _decode(name, content, encoding).translate(_INVISIBLE)
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file. Save it as CSV or xlsx.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if declared := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):  # Excel's own hint
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    comment = ""
+    for line in io.StringIO(text[:1_000_000]):
+        if line.strip() and not (_COMMENT.match(line) and line.lstrip()[0] == "#"):
+            break
+        comment += line
+    text, skipped = text[len(comment) :], comment.count("\n")
+    delimiter = delimiter or _detect_delimiter(text[:500_000])
+
+    rows: list[Row] = []
+    blank_rows, cell_count = [], 0
+    try:
+        for line_number, cells in progress(_split(text, delimiter), description="Reading"):
+            if (cell_count := cell_count + len(cells)) > MOST_CELLS:
+                raise too_large(name, f"it has over {MOST_CELLS:,} cells")
+            if not any(cells):
+                blank_rows += [Row(line_number + skipped, cells)] * (len(cells) > 1)
+            elif not (_COMMENT.match(cells[0] + " " * (delimiter == " ")) and _is_remark(cells)):
+                rows.append(Row(line_number + skipped, cells))
+    except csv.Error:
+        line_number = rows[-1].line + 1 if rows else skipped + 1
+        raise InputError(
+            f"{name}, row {line_number}: a cell runs on without end. Check for an unclosed quote."
+        ) from None
+    last_comment = _COMMENT.sub("", comment.strip().rpartition("\n")[2], count=1)
+    return Grid(name, rows, blank_rows, next(_split(last_comment, delimiter), (0, []))[1], True)
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A row that starts like a comment may yet be a label such as "% cover" and its values."""
+    return not cells[0].strip("#%/") or not any(map(is_number, cells[1:]))
+
+
+def _decode(name: str, content: bytes, encoding: str | None) -> str:
+    encoding = encoding or next((e for mark, e in _MARKS.items() if content.startswith(mark)), None)
+    head = content[:4_000]
+    if encoding is None and head.count(0) > len(head) / 8:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"encoding {encoding!r} is unknown. Try 'utf-8' or 'cp1252'.") from None
+    except UnicodeError:
+        if encoding or 0 in content:
+            raise InputError(
+                f"{name} is not {encoding or 'plain'} text. Save it as CSV or xlsx, or name its "
+                'code page, as in encoding="cp1252".'
+            ) from None
+    page = _guess_code_page(content)
+    warn(
+        f"{name} is not UTF-8, and was read as {page}. The numbers are unaffected. If the labels "
+        'look wrong, name the code page, as in encoding="cp1250".'
+    )
+    return content.decode(page, errors="replace")
+
+
+def _guess_code_page(content: bytes) -> str:
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", content[:200_000])
+    foreign = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
+    # Accents are a minority within Latin words, and too few for statistics to place.
+    # Shift JIS also uses ASCII bytes, but betrays itself by bytes that Latin pages hardly use.
+    high, rare = (sum(128 <= byte < top for byte in foreign) for top in (256, 160))
+    if high > 0.6 * len(foreign) or rare > 0.3 * len(foreign):
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(foreign, cp_isolation=_NON_LATIN_PAGES).best():
+            return match.encoding
+    return "cp1252"
+
+
+def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    lines: Iterator[str] = io.StringIO(text)
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        yield reader.line_num, [cell.strip() for cell in cells]
+
+
+def _detect_delimiter(sample: str) -> str:
+    scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
+    # The margin keeps a number in a title from tipping the choice.
+    enough = 0.8 * max(*scores.values(), 0)
+    return next((delimiter for delimiter, score in scores.items() if score >= enough), "\t")
+
+
+def _score(sample: str, delimiter: str) -> int:
+    """How many numbers a delimiter yields, in the rows of its most fruitful width."""
+    by_width: Counter[int] = Counter()
+    try:
+        for _, cells in itertools.islice(_split(sample, delimiter), 300):
+            if len(cells) > 1:
+                # A cell that ends in a delimiter was split at the wrong place.
+                cut = sum(cell.endswith((",", ";")) for cell in cells)
+                by_width[len(cells)] += sum(map(is_number, cells)) - 2 * cut
+    except csv.Error:
+        pass
+    return max(by_width.values(), default=0)

@@ -1,0 +1,108 @@
+"""Numbers as people write them, in any locale."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from metapop_teach._types import Array
+from metapop_teach.io._grid import Grid, Row, quoted
+
+ZERO_MARKS = frozenset(["", "-", "--", "---", "‐", "‑", "‒", "–", "—", "−", "－"])
+_MISSING = frozenset(["na", "n/a", "nan", "#n/a", "<na>", "null", "none", "?", ".", "inf", "-inf"])
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}([.,' ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?"
+)
+_FRACTION = re.compile(r"([0-9]{1,15}) ?/ ?([1-9][0-9]{0,15})")
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value with "." as the decimal mark, and with ",", for each that makes sense."""
+    if len(cell) > 400:
+        return {}
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    if fraction := _FRACTION.fullmatch(text.replace("⁄", "/")):
+        return dict.fromkeys(".,", int(fraction[1]) / int(fraction[2]))
+    text, divisor = (text[:-1].rstrip(), 100) if text.endswith("%") else (text, 1)
+    found = {}
+    if _PLAIN.fullmatch(text):
+        value = float(text.replace(",", ".")) / divisor
+        found = {mark: value for mark, other in (".,", ",.") if other not in text}
+    if grouped := _GROUPED.fullmatch(text):
+        value = float(text.replace(grouped[1], "").replace(",", ".")) / divisor
+        found |= {mark: value for mark in ".," if mark != grouped[1] and grouped[2] in (None, mark)}
+    return found
+
+
+def is_number(cell: str) -> bool:
+    return _PLAIN.fullmatch(cell) is not None or bool(readings(cell))
+
+
+def is_text(cell: str) -> bool:
+    """Whether a cell is no attempt at a value, and so may be a label or a title."""
+    return not (cell in ZERO_MARKS or is_number(cell) or cell.casefold() in _MISSING)
+
+
+def whole(cell: str) -> int | None:
+    """The cell as an id or an age: 3, 3.0 or numpy's 3.000e+00."""
+    value = float(cell.replace(",", ".")) if len(cell) < 40 and _PLAIN.fullmatch(cell) else math.nan
+    return int(value) if value.is_integer() and 0 <= value < 2**53 else None
+
+
+def to_values(
+    grid: Grid, rows: Sequence[Row], columns: Sequence[int], decimal: str | None, *, gaps: bool
+) -> Array:
+    """The numbers in these rows and columns. With `gaps`, blanks and dashes are zeros."""
+    cells = [row.at(column) for row in rows for column in columns]
+    options = {cell: readings(cell) for cell in dict.fromkeys(cells)}
+    marks_seen = {next(iter(found)) for found in options.values() if len(found) == 1}
+
+    def locate(cell: str) -> tuple[Row, int]:
+        row, column = divmod(cells.index(cell), len(columns))
+        return rows[row], columns[column]
+
+    values = {}
+    for cell, found in options.items():
+        try:
+            values[cell] = (
+                0 if gaps and cell in ZERO_MARKS else _value(cell, found, decimal, marks_seen)
+            )
+        except ValueError as fault:
+            raise grid.error(f"{quoted(cell)} {fault}", *locate(cell)) from None
+    if zeros := [cell for cell in options if cell in ZERO_MARKS]:
+        count = sum(map(cells.count, zeros))
+        grid.warn(
+            f"{count:,} blank or dashed cells were read as 0, the first at "
+            f"{grid.place(*locate(zeros[0]))}. Write 0 there if that is right."
+        )
+    return np.fromiter(map(values.get, cells), float, len(cells)).reshape(len(rows), len(columns))
+
+
+def _value(cell: str, found: dict[str, float], decimal: str | None, marks_seen: set[str]) -> float:
+    if not found:
+        if is_text(cell):
+            raise ValueError("is not a number. Keep notes and units outside the table.")
+        raise ValueError("is a missing value. Give an estimate, or 0 if that cannot happen.")
+    if decimal is not None:
+        if decimal not in found:
+            raise ValueError(f'is not a number with decimal="{decimal}". Correct one or the other.')
+        value = found[decimal]
+    elif len(set(found.values())) == 1:
+        value = next(iter(found.values()))
+    elif "." in cell and "," not in marks_seen:
+        value = found["."]
+    elif "," in cell and marks_seen == {","}:
+        value = found[","]
+    else:
+        raise ValueError(
+            f'could mean {min(found.values()):g} or {max(found.values()):g}. Pass decimal="." or '
+            'decimal="," to name the decimal mark.'
+        )
+    if value < 0:
+        raise ValueError("is negative, but rates cannot be. Check its sign.")
+    if math.isinf(value):
+        raise ValueError("is too large for floating point. Check its exponent.")
+    return value + 0.0

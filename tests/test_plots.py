@@ -1,0 +1,37 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from metapop_teach import InputError, matrix, plots
+
+NAMES = [r"$\bad{ $", "_<b>"]
+FRAME = pd.DataFrame([[0, 2], [0.25, 0.5]], NAMES, NAMES)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: plots.heatmap(FRAME, title=NAMES[0]),
+        lambda: plots.life_cycle(FRAME),
+        lambda: plots.bars({name: FRAME[name] for name in NAMES}),
+    ],
+)
+def test_a_dataframes_labels_are_drawn_as_plain_text(draw):
+    ax = draw()
+    ax.figure.canvas.draw()  # this fails if the first label is read as maths
+    shown = [text.get_text().strip() for text in [*ax.get_xticklabels(), *ax.texts]]
+    assert {r"\$\bad{ \$", "_<b>"} <= set(shown)
+    assert ax.get_legend() is None or len(ax.get_legend().texts) == 2
+
+
+def test_a_heatmap_is_laid_out_as_the_matrix_is_written():
+    ax = plots.heatmap(matrix.elasticity([[0, 2], [0.5, 0]]) * np.array([[1], [3]]))
+    assert {text.get_text(): text.get_position() for text in ax.texts} == {
+        "0.50": (1, 0),
+        "1.50": (0, 1),
+    }
+
+
+def test_too_few_labels():
+    with pytest.raises(InputError, match="1 names, but 2"):
+        plots.heatmap(FRAME, ["one"])
