@@ -74,6 +74,13 @@ def drop_thebe(
     ]
 
 
+def allow_parallel_reading(app: Sphinx) -> None:
+    """These two keep no state while reading, but do not declare it."""
+    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        if name in app.extensions:
+            app.extensions[name].parallel_read_safe = True
+
+
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
     """A downloaded notebook stands alone, so it says what it needs."""
     url = app.config.html_theme_options.get("repository_url")
@@ -98,10 +105,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # Chapters run side by side, so each keeps to one thread.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     app.parallel = min(os.cpu_count() or 1, 4)
-    # This extension keeps no state while reading, but does not declare it.
-    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-        numbering.parallel_read_safe = True
     app.connect("config-inited", set_buttons)
+    app.connect("builder-inited", allow_parallel_reading)
     app.connect("source-read", fold_solutions)
     app.connect("doctree-read", polish)
     app.connect("html-page-context", drop_thebe, priority=900)

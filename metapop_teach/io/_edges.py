@@ -1,6 +1,7 @@
 """Read a list of source, sink and value as a sparse matrix."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -158,7 +159,7 @@ def _number_sites(
     """The sites in order, and the number of each edge's source and sink."""
 
     def tidy(name: str) -> str:
-        number = whole(name)
+        name, number = unicodedata.normalize("NFC", name), whole(name)
         return " ".join(name.split()) if number is None or name.isdigit() else str(number)
 
     def key(name: str) -> str:

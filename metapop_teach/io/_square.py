@@ -150,8 +150,10 @@ def _with_blank_lines(
 
 
 def _are_labels(corner: str, top: Sequence[str], side: Sequence[str], layout: Layout) -> str:
-    if sum(map(is_text, top)) > len(top) / 2 or sum(map(is_text, side)) > len(side) / 2:
+    if sum(map(is_text, top)) > len(top) / 2:
         return "both"
+    if sum(map(is_text, side)) > len(side) / 2:
+        return "both" if _rises(top) or _order(side, top) else "none"
     if any(cell in ZERO_MARKS for cell in [*top, *side]) or len(set(top)) < len(top):
         return "none"
     same, whole_numbers = _order(side, top) is not None, None not in map(whole, [*top, *side])

@@ -53,9 +53,10 @@ def life_cycle(
     centres = _checks.array(positions, "positions", low=-np.inf).reshape(size, 2)
     ax = axes(ax, 2.8)
     names = names_for(size, labels, A)
+    font = 10 if max(map(len, names)) <= 8 else 8.5
     for (x, y), name, colour in zip(centres, names, colours or [BLUE] * size, strict=True):
         ax.add_patch(Circle((x, y), _RADIUS, facecolor=(colour, 0.2), edgecolor=colour, lw=2))
-        ax.text(x, y, name.replace(", ", ",\n"), ha="center", va="center", size=10)
+        ax.text(x, y, name.replace(", ", ",\n"), ha="center", va="center", size=font)
     reached = [*(centres + _RADIUS), *(centres - _RADIUS)]
     for row, column in np.argwhere(values):
         align = "center"

@@ -1,0 +1,87 @@
+"""Print the built book to _build/metapop-teach.pdf, with a Chromium or Chrome found on PATH."""
+
+import html
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from bs4 import BeautifulSoup
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parent.parent
+HTML = ROOT / "_build" / "html"
+PDF = ROOT / "_build" / "metapop-teach.pdf"
+STYLE = """
+html { font-size: 13px }
+body { display: block; background: white }
+article { break-before: page }
+nav a { display: block; margin: 0.3em 0 }
+.headerlink, details.hide { display: none }
+"""
+FOOTER = '<div style="width:100%; text-align:center; font-size:9px" class="pageNumber"></div>'
+
+
+def article(name: str) -> BeautifulSoup:
+    """One page's content, with its solutions open and its explorers at their opening values."""
+    page = BeautifulSoup((HTML / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+    content = page.select_one("article.bd-article")
+    content["id"] = Path(name).name
+    for script in content.select("script"):
+        script.decompose()
+    for solution in content.select("details.solution"):
+        solution["open"] = ""
+    for link in content.select("a[href*='.html']:not([href*='://'])"):
+        link["href"] = "#" + Path(link["href"].partition("#")[0]).stem
+    return content
+
+
+def whole_book() -> str:
+    names = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())
+    articles = [article(name) for name in names]
+    titles = [html.escape(each.h1.get_text().removesuffix("#")) for each in articles]
+    contents = "".join(
+        f'<a href="#{each["id"]}">{title}</a>'
+        for each, title in zip(articles[1:], titles[1:], strict=True)
+    )
+    # Chapters stand two folders deep, so one chapter's styles and paths serve them all.
+    chapter = HTML / f"{names[1]}.html"
+    head = BeautifulSoup(chapter.read_text(encoding="utf-8"), "html.parser").head
+    assets = "".join(map(str, head.select("link[rel=stylesheet], script[src*=mathjax]")))
+    assets = assets.replace('"../../', f'"{HTML.as_uri()}/')
+    body = "".join(map(str, articles)).replace('src="../../', f'src="{HTML.as_uri()}/')
+    return (
+        f'<!doctype html><html lang="en" data-theme="light"><meta charset="utf-8">'
+        f"<title>{titles[0]}</title>{assets}<style>{STYLE}</style>"
+        f'<body><main class="bd-content"><h1>{titles[0]}</h1><nav>{contents}</nav>{body}</main>'
+    )
+
+
+def main() -> None:
+    names = "chromium", "chromium-browser", "google-chrome"
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        sys.exit("Printing needs chromium or google-chrome on PATH.")
+    source = PDF.with_suffix(".html")
+    source.write_text(whole_book(), encoding="utf-8")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=program).new_page()
+        page.goto(source.as_uri(), timeout=120_000)
+        page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
+        page.pdf(
+            path=PDF,
+            format="A4",
+            margin=dict.fromkeys(("top", "bottom", "left", "right"), "18mm"),
+            print_background=True,
+            display_header_footer=True,
+            header_template="<span></span>",
+            footer_template=FOOTER,
+            outline=True,
+            tagged=True,
+        )
+    source.unlink()
+    print("Wrote", PDF)
+
+
+if __name__ == "__main__":
+    main()
