@@ -48,6 +48,7 @@ def whole_book() -> str:
     chapter = HTML / f"{names[1]}.html"
     head = BeautifulSoup(chapter.read_text(encoding="utf-8"), "html.parser").head
     assets = "".join(map(str, head.select("link[rel=stylesheet], script[src*=mathjax]")))
+    assets = "".join(str(s) for s in head.select("script") if "window.MathJax" in s.text) + assets
     assets = assets.replace('"../../', f'"{HTML.as_uri()}/')
     body = "".join(map(str, articles)).replace('src="../../', f'src="{HTML.as_uri()}/')
     return (
@@ -68,6 +69,8 @@ def main() -> None:
         page = playwright.chromium.launch(executable_path=program).new_page()
         page.goto(source.as_uri(), timeout=120_000)
         page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
+        if page.locator(".math:not(:has(mjx-container))").count():
+            sys.exit("Some maths did not render, so no PDF was written.")
         page.pdf(
             path=PDF,
             format="A4",

@@ -59,11 +59,14 @@ def _coloured_contours(
     ax: Axes, surface: Surface, values: Array, even: float, labelled: bool
 ) -> None:
     # The extremes at the very edge would crowd out the levels that matter.
-    low, high = np.quantile(values, [0.02, 0.9])
+    low, high = np.quantile(values[1:-1, 1:-1] if min(values.shape) > 2 else values, [0.01, 0.95])
     levels = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
     levels = levels[(np.abs(levels - even) > 1e-9) & (levels >= low) & (levels <= high)]
     colours = [BLUE if level > even else ORANGE for level in levels]
     style: dict[str, Any] = {"colors": colours, "linestyles": "solid", "linewidths": 1.2}
     lines = ax.contour(surface.x, surface.y, values, levels, **style)
     if labelled:
-        ax.clabel(lines, fmt="%g", fontsize=9)
+        # The middle of each contour's longest piece is clear of the edges.
+        longest = (max(pieces, key=len) for pieces in lines.allsegs if pieces)
+        spots = [piece[len(piece) // 2] for piece in longest if len(piece) > 4]
+        ax.clabel(lines, fmt="%g", fontsize=9, manual=spots)

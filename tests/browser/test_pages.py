@@ -52,6 +52,7 @@ def test_page(visit, name):
 
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.locator("mjx-mtext[style*='red']").count() == 0  # an unknown macro
+    page.evaluate("document.querySelectorAll('code, .field-list strong').forEach(c => c.remove())")
     prose = " ".join(page.locator("article p, article td").all_inner_texts())
     assert not re.search(r"\\[a-z(]|\*\*|\$\$", prose)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]

@@ -173,7 +173,7 @@ _SIZES = (
     "No subcritical fertility gives more than 6.1 at μ = 4 or 13.4 at μ = 5. A narrower kernel "
     "does: σ = 2 at 0.99 f_c gives 300 and 2,520, but after about 1,460 weeks."
 )
-_SAME_GAP = "This is the same gap as in the peak amplification."
+_SAME_GAP = "See the note on the peak amplification at μ = 4."
 _UNPUBLISHED = "The Chilean ocean model and its connectivity matrix are unpublished."
 
 CLAIMS = {

@@ -270,8 +270,8 @@ CLAIMS = {
                 f"at M = 60 the threshold is {_threshold_ratio(60) - 1:.0%} too high",
             ),
             explanation="They describe occupancy well, but maximizing it is not the same as "
-            "minimizing risk. The wrong choice costs little, though, as the budget is small "
-            "beside the landscape.",
+            "minimizing risk. The authors advise the exact method wherever it is "
+            "feasible, as it now is at this size.",
         ),
         *_partial_protection(),
         statement("Partial protection", "Focusing beats spreading it", _focus_beats_spreading),
