@@ -23,6 +23,8 @@ html:
   home_page_in_navbar: true
 
 sphinx:
+  # Without this, the theme options below would erase the repository's address.
+  recursive_update: true
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

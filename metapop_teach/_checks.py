@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from metapop_teach._errors import InputError
-from metapop_teach._labels import Labels, axis_labels, labels_of, matching_order, required_order
+from metapop_teach._labels import Labels, frame_order, labels_of, matching_order, required_order
 from metapop_teach._types import Array, Matrix, MatrixLike, Seed
 
 T = TypeVar("T")
@@ -122,7 +122,11 @@ def vector(
         wanted = "numbers" if size is None else f"{size} numbers"
         raise InputError(f"{name} must be a list of {wanted}, but its shape is {values.shape}.")
     own = labels_of(value)
-    return values[required_order(own, labels, name)] if own and labels else values
+    if own and labels:
+        return values[required_order(own, labels, name)]
+    # pandas' own 0, 1, 2... may have been sorted into another order.
+    order = own and matching_order(own, [str(k) for k in range(values.size)])
+    return values[order] if order else values
 
 
 def matrix(value: MatrixLike, name: str = "A", *, nonnegative: bool = True) -> Matrix:
@@ -130,7 +134,7 @@ def matrix(value: MatrixLike, name: str = "A", *, nonnegative: bool = True) -> M
 
     A DataFrame's rows are put in the order of its columns when both hold the same names.
     """
-    labels, row_labels = labels_of(value), axis_labels(value, "index")
+    labels = labels_of(value)
     if not hasattr(value, "to_numpy"):
         if hasattr(value, "labels") and hasattr(value, "values"):
             value = value.values
@@ -149,7 +153,7 @@ def matrix(value: MatrixLike, name: str = "A", *, nonnegative: bool = True) -> M
         result = sparse.csr_array(result, dtype=float, copy=True)
         result.sum_duplicates()
         result.eliminate_zeros()
-    elif labels and row_labels and (order := matching_order(row_labels, labels)):
+    elif hasattr(value, "to_numpy") and (order := frame_order(value, name)):
         result = result[order]
     _check_entries(result, name, labels, nonnegative)
     return result

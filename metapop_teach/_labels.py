@@ -1,5 +1,6 @@
 """Find the stage or site names that a DataFrame, a Series or a table from `io` carries."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from typing import Any
@@ -34,7 +35,7 @@ def matching_order(labels: Sequence[str], wanted: Sequence[str]) -> list[int] | 
     """Positions that put `labels` in the order of `wanted`; None if they are other names."""
     if list(labels) == list(wanted):
         return list(range(len(labels)))
-    for key in (str, label_key):
+    for key in (str, label_key, _as_software_writes_it):
         position = {key(label): index for index, label in enumerate(labels)}
         keys = [key(label) for label in wanted]
         if len(position) == len(labels) and sorted(position) == sorted(keys):
@@ -51,6 +52,36 @@ def required_order(labels: Sequence[str], wanted: Sequence[str], name: str) -> l
             "Give the same names, in any order, or drop the labels to match by position."
         )
     return order
+
+
+def related_order(labels: Sequence[str], wanted: Sequence[str], name: str) -> list[int] | None:
+    """None for wholly different names, which pair by position. A partial match is an error."""
+    if set(map(label_key, labels)) & set(map(label_key, wanted)):
+        return required_order(labels, wanted, name)
+    return matching_order(labels, wanted)
+
+
+def frame_order(frame: Any, name: str) -> list[int] | None:
+    """The order of a DataFrame's rows that matches its columns, if their names say."""
+    rows, columns = ([str(label) for label in axis] for axis in (frame.index, frame.columns))
+    if axis_labels(frame, "index") and axis_labels(frame, "columns"):
+        return related_order(rows, columns, f"The index of {name}")
+    return matching_order(rows, columns)
+
+
+def _as_software_writes_it(label: str) -> str:
+    """R turns "small plant" into small.plant and 1 into X1, and numpy turns 1 into 1.0e+00."""
+    bare = re.sub(r"^X(?=[\d.])", "", label.strip())
+    number = whole(bare)
+    return re.sub(r"[\W_]", "", label_key(bare)) if number is None else str(number)
+
+
+def whole(text: str) -> int | None:
+    """Text as an id or an age: 3, 3.0 or numpy's 3.000e+00. A code such as 1E2 is not one."""
+    if not re.fullmatch(r"[0-9]{1,15}(?:[.,]0*)?|[0-9](?:[.,][0-9]+)?[eE]\+0*[01]?[0-9]", text):
+        return None
+    value = float(text.replace(",", "."))
+    return int(value) if value.is_integer() else None
 
 
 def _listing(labels: Sequence[str]) -> str:

@@ -48,6 +48,15 @@ def test_rows_and_vectors_are_matched_by_label():
         matrix.project(frame, pd.Series({"adult": 8, "young": 0}), 1)
 
 
+def test_a_dataframes_rows_are_never_paired_with_the_wrong_columns():
+    assert matrix.growth_rate(pd.DataFrame(A).iloc[::-1]) == pytest.approx(1)
+    from_r = pd.DataFrame(A, ["a b", "1"], ["a.b", "X1"]).iloc[::-1]
+    assert matrix.growth_rate(from_r) == pytest.approx(1)
+    assert matrix.project(A, pd.Series({1: 8, 0: 0}), 1)[1].tolist() == [16, 4]
+    with pytest.raises(InputError, match="index of A is labelled 'b', 'c'"):
+        matrix.growth_rate(pd.DataFrame(A, ["b", "c"], ["a", "b"]))
+
+
 def test_inputs_are_not_modified():
     stored_zero = sparse.csr_array(([0.0, 2, 0.25, 0.5], [0, 1, 0, 1], [0, 2, 4]))
     matrix.elasticity(stored_zero)

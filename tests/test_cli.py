@@ -31,6 +31,13 @@ def test_popbio_values(run, shared_data, name, births, popbio):
     assert [json.loads(out)[key] for key in keys] == pytest.approx(popbio, abs=5e-7)
 
 
+def test_staying_in_the_last_stage_is_not_a_birth(run, tmp_path):
+    (tmp_path / "A.csv").write_text("0,0,5\n0.3,0,0\n0,0.5,0.8")
+    _, out, _ = run("analyze", tmp_path / "A.csv", "--fertility", "last-column")
+    assert "R0: 3.75\n" in out
+    assert "births: 3 → 1\n" in out
+
+
 def test_hudsonia(run, shared_data):
     _, out, _ = run("analyze", *sorted((shared_data / "hudsonia").iterdir()), "--json")
     assert json.loads(out)["log_rate"] == pytest.approx(-0.0366, abs=2e-4)

@@ -81,8 +81,10 @@ def _one(A: io.LabelledMatrix, births: str | None) -> dict[str, Any]:
     ]
     results = {measure.__name__: _if_defined(measure, A) for measure in measures}
     if births:
-        fertility, place = np.zeros(A.shape), np.s_[0] if births == "first-row" else np.s_[:, -1]
+        # What stays in the last stage has survived; it was not born there.
+        fertility, place = np.zeros(A.shape), np.s_[0] if births == "first-row" else np.s_[:-1, -1]
         fertility[place] = A.values[place]
+        results["fertility"] = fertility
         for measure in (matrix.net_reproductive_rate, matrix.generation_time):
             results[measure.__name__] = _if_defined(measure, A.values - fertility, fertility)
     return results

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from metapop_teach._errors import InputError, warn
+from metapop_teach._text import printable
 from metapop_teach.io import LabelledMatrix
 from metapop_teach.tables import Table
 
@@ -39,6 +40,12 @@ def text(results: dict[str, Any]) -> str:
         for k, name in _SINGLE_VALUES.items()
         if results.get(k) is not None
     ]
+    if "fertility" in results:
+        births = (
+            f"{labels[j]} → {labels[i]}"
+            for i, j in zip(*results["fertility"].nonzero(), strict=True)
+        )
+        lines.append(printable(f"Counted wholly as births: {', '.join(births) or 'nothing'}"))
     if results.get("is_irreducible") is False:
         lines.append("The matrix is reducible: some stage never contributes to some other.")
     elif results.get("is_primitive") is False:

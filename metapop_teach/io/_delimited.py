@@ -42,6 +42,13 @@ def read_text(name: str, content: bytes, encoding: str | None, delimiter: str | 
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as CSV or xlsx.")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("%%MatrixMarket"):
+        raise InputError(f"{name} is a Matrix Market file. Read it with scipy.io.mmread.")
+    if scale := re.search(r"(?m)^ *(1\.0e[+-][0-9]+) \* *$", text[:10_000]):
+        raise InputError(
+            f"{name} is MATLAB's display of a matrix, rounded and divided by {scale[1]}. "
+            "Save the matrix with writematrix."
+        )
     if declared := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):  # Excel's own hint
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     comment = ""
@@ -67,8 +74,14 @@ def read_text(name: str, content: bytes, encoding: str | None, delimiter: str | 
         raise InputError(
             f"{name}, row {line_number}: a cell runs on without end. Check for an unclosed quote."
         ) from None
-    last_comment = _COMMENT.sub("", comment.strip().rpartition("\n")[2], count=1)
-    return Grid(name, rows, blank_rows, next(_split(last_comment, delimiter), (0, []))[1], True)
+    return Grid(name, rows, blank_rows, _comment_words(comment + text[:10_000]), counted=True)
+
+
+def _comment_words(top: str) -> list[list[str]]:
+    """numpy writes a header as a comment, with whatever delimiter its user typed."""
+    lines = itertools.takewhile(_COMMENT.match, filter(str.strip, top.split("\n")))
+    bare = (line.lstrip().lstrip("#%/").strip() for line in lines)
+    return [re.split(r"\s*[,;\t|]\s*" if re.search(r"[,;\t|]", b) else r"\s+", b) for b in bare]
 
 
 def _is_remark(cells: list[str]) -> bool:

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from metapop_teach._errors import InputError
-from metapop_teach._labels import label_key
+from metapop_teach._labels import label_key, whole
 from metapop_teach.io._files import natural_order
 from metapop_teach.io._grid import Grid, Row, quoted
 from metapop_teach.io._labelled import LabelledMatrix
-from metapop_teach.io._numbers import ZERO_MARKS, is_number, is_text, to_values, whole
+from metapop_teach.io._numbers import ZERO_MARKS, is_number, is_text, to_values
 from metapop_teach.io._square import MOST_TITLE_ROWS, filled_columns, without_footnotes
 
-_WORDS = (
+_END_WORDS = (
     {"source", "sources", "from", "origin", "release", "src", "donor", "start"},
     {
         "sink",
@@ -30,8 +30,8 @@ _WORDS = (
         "recipient",
         "end",
     },
-    {"value", "probability", "prob", "p", "weight", "connectivity", "proportion", "rate", "flow"},
 )
+_VALUE_WORDS = {"value", "probability", "prob", "weight", "connectivity", "proportion"}
 
 
 class EdgeList(NamedTuple):
@@ -46,7 +46,9 @@ class EdgeList(NamedTuple):
 
 def find_edges(grid: Grid, wanted: Sequence[Any] | None) -> EdgeList | None:
     rows = without_footnotes(grid.rows)
-    for after, row in enumerate([Row(0, grid.comment), *rows[:MOST_TITLE_ROWS]]):
+    # A real header outranks a comment.
+    headers = [*enumerate(rows[:MOST_TITLE_ROWS], 1), *((0, Row(0, c)) for c in grid.comments)]
+    for after, row in headers:
         if (body := rows[after:]) and (columns := _named_columns(row.cells, wanted)):
             shift = _has_unheaded_row_numbers(row.cells, body)
             shifted = [column + shift for column in columns]
@@ -61,11 +63,10 @@ def find_edges(grid: Grid, wanted: Sequence[Any] | None) -> EdgeList | None:
     if top is None or any(_is_damaged_edge(row, columns) for row in rows[:top]):
         return None
     body = rows[top:]
-    if not _are_three(body, columns) or not all(
-        _is_site(row.at(c)) for row in body for c in columns[-3:-1]
-    ):
+    if not _are_three(body, columns) or not has_sites(body, columns[-3:]):
         return None
     header = [cell for cell in rows[top - 1].cells if cell] if top else []
+    header = header or next((words for words in grid.comments[::-1] if len(words) == 3), [])
     return EdgeList(body, columns[-3:], header if len(header) >= 3 else [], False, columns[-1] + 1)
 
 
@@ -115,10 +116,12 @@ def _named_columns(header: list[str], wanted: Sequence[Any] | None) -> list[int]
             set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower()))
             for cell in header
         ]
-        hits = [[k for k, own in enumerate(words) if own & known] for known in _WORDS]
-        hits[:2] = ([k for k in own if k not in hits[2]] for own in hits[:2])
+        hits = [[k for k, own in enumerate(words) if own & known] for known in _END_WORDS]
+        # Among several other columns, p_value or flow_speed must not pass for the value.
         spare = [k for k, cell in enumerate(header) if cell and k not in hits[0] + hits[1]]
-        hits[2] = hits[2] or spare
+        hits.append(
+            spare if len(spare) == 1 else [k for k in spare if label_key(header[k]) in _VALUE_WORDS]
+        )
     if any(len(own) != 1 for own in hits) or len({own[0] for own in hits}) < 3:
         return []
     # An edge between sites called "source" and "sink" is no header.
@@ -131,8 +134,15 @@ def _has_unheaded_row_numbers(header: list[str], body: list[Row]) -> bool:
     return None not in numbers and len(numbers) == len(body) and bool(body[0].at(len(header)))
 
 
+def has_sites(rows: list[Row], columns: list[int]) -> bool:
+    """Whether the columns of source and sink hold names or ids, and not rates."""
+    return all(_is_site(row.at(column)) for row in rows for column in columns[:2])
+
+
 def _is_site(cell: str) -> bool:
-    return cell not in ZERO_MARKS and (not is_number(cell) or whole(cell) is not None)
+    return cell not in ZERO_MARKS and (
+        cell.isalnum() or not is_number(cell) or whole(cell) is not None
+    )
 
 
 def _is_edge(row: Row, columns: list[int]) -> bool:

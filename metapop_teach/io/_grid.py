@@ -22,14 +22,14 @@ class Row(NamedTuple):
 class Grid:
     """The rows that hold anything, with each cell trimmed.
 
-    `blank_rows` have delimiters only, and `comment` is the last comment line above the table.
+    `blank_rows` have delimiters only, and `comments` are the words of each comment above the table.
     A worksheet is not `counted`: its rows simply end at their last filled cell.
     """
 
     name: str
     rows: list[Row]
     blank_rows: list[Row]
-    comment: list[str]
+    comments: list[list[str]]
     counted: bool
 
     def place(self, row: Row, column: int) -> str:

@@ -46,12 +46,6 @@ def is_text(cell: str) -> bool:
     return not (cell in ZERO_MARKS or is_number(cell) or cell.casefold() in _MISSING)
 
 
-def whole(cell: str) -> int | None:
-    """The cell as an id or an age: 3, 3.0 or numpy's 3.000e+00."""
-    value = float(cell.replace(",", ".")) if len(cell) < 40 and _PLAIN.fullmatch(cell) else math.nan
-    return int(value) if value.is_integer() and 0 <= value < 2**53 else None
-
-
 def to_values(
     grid: Grid, rows: Sequence[Row], columns: Sequence[int], decimal: str | None, *, gaps: bool
 ) -> Array:

@@ -12,7 +12,7 @@ from metapop_teach import _checks
 from metapop_teach._errors import InputError, warn
 from metapop_teach._labels import label_key, matching_order
 from metapop_teach._types import Array
-from metapop_teach.io._edges import find_edges, read_edges
+from metapop_teach.io._edges import find_edges, has_sites, read_edges
 from metapop_teach.io._files import (
     Dialect,
     PathLike,
@@ -23,7 +23,7 @@ from metapop_teach.io._files import (
 )
 from metapop_teach.io._grid import Grid
 from metapop_teach.io._labelled import LabelledMatrix
-from metapop_teach.io._square import Layout, find_layout, is_notes, read_square
+from metapop_teach.io._square import Layout, find_layout, is_notes, read_square, required_layout
 
 _ONE = 1.001  # probabilities that were rounded may sum to a little more
 _OTHER_WAY = {"columns": "rows", "rows": "columns"}
@@ -66,7 +66,7 @@ def read_matrix(
     """
     dialect = checked_dialect(labels, decimal, delimiter, encoding)
     grid = _one_grid(checked_path(path), sheet, dialect)
-    table = _oriented(read_square(grid, dialect), sources)
+    table = _square_table(grid, dialect, sources)
     _warn_if_transposed(grid.name, table.values, sources)
     return table
 
@@ -111,7 +111,7 @@ def read_matrices(
                 continue
             names = sheet or file.stem, f"{file} {sheet}".strip(), f"{file} ({len(found) + 1})"
             name = next(name for name in names if name not in found)
-            found[name] = _oriented(read_square(grid, dialect), sources)
+            found[name] = _square_table(grid, dialect, sources)
     values, shared = _checks.matrices(found, "matrices")
     _warn_if_transposed(", ".join(found), np.max(values, axis=0), sources)
     if shared and (bare := [name for name, table in found.items() if table.labels is None]):
@@ -174,7 +174,7 @@ def read_connectivity(
     edges = None if layout == "square" or (labels and not layout) else find_edges(grid, columns)
     found = None if layout == "edges" or columns else find_layout(grid, dialect.labels)
     square = found[0] if found and found[1] == 0 else None
-    if edges and square and not _names_both_sides(square):
+    if edges and square and has_sites(edges.rows, edges.columns) and not _names_both_sides(square):
         if not edges.named:
             raise grid.error(
                 'this could be a square table or an edge list. Pass layout="square" or '
@@ -193,12 +193,15 @@ def read_connectivity(
         return table
     if layout == "edges":
         raise grid.error("an edge list needs three columns: source, sink and value.")
-    table = _oriented(read_square(grid, dialect, square), sources)
-    remedy = f'pass sources="{_OTHER_WAY[sources]}"'
-    if square and _corner_says(square) == _OTHER_WAY[sources]:
-        grid.warn(f"its corner cell suggests that it is transposed. If so, {remedy}.")
-    else:
-        _check_probabilities(grid, table, remedy)
+    if found is None and layout is None and len(grid.rows) > 2 * len(grid.rows[-1].cells):
+        raise grid.error(
+            "this is neither a square matrix nor a plain edge list. If it is an edge list, name "
+            "three of its headings with columns=(source, sink, value)."
+        )
+    if sites is not None:
+        raise grid.error("sites is for an edge list, and this is a square table. Leave it out.")
+    table = _square_table(grid, dialect, sources, square)
+    _check_probabilities(grid, table, f'pass sources="{_OTHER_WAY[sources]}"')
     return table
 
 
@@ -227,10 +230,15 @@ def _warn_if_transposed(name: str, A: Array, sources: str) -> None:
         )
 
 
-def _oriented(table: LabelledMatrix, sources: str) -> LabelledMatrix:
-    if _checks.choice(sources, "sources", list(_OTHER_WAY)) == "columns":
-        return table
-    return LabelledMatrix(table.values.T.copy(), table.labels)
+def _square_table(
+    grid: Grid, dialect: Dialect, sources: str, layout: Layout | None = None
+) -> LabelledMatrix:
+    other = _OTHER_WAY[_checks.choice(sources, "sources", list(_OTHER_WAY))]
+    layout = layout or required_layout(grid, dialect.labels)
+    table = read_square(grid, dialect, layout)
+    if _corner_says(layout) == other:
+        grid.warn(f'its corner cell suggests that it is transposed. If so, pass sources="{other}".')
+    return table if sources == "columns" else LabelledMatrix(table.values.T.copy(), table.labels)
 
 
 def _names_both_sides(square: Layout) -> bool:

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from metapop_teach._labels import label_key, matching_order
+from metapop_teach._labels import label_key, matching_order, whole
 from metapop_teach.io._files import Dialect
 from metapop_teach.io._grid import MOST_CELLS, Grid, Row, quoted, too_large
 from metapop_teach.io._labelled import LabelledMatrix
-from metapop_teach.io._numbers import ZERO_MARKS, is_number, is_text, to_values, whole
+from metapop_teach.io._numbers import ZERO_MARKS, is_number, is_text, to_values
 
 MOST_TITLE_ROWS = 60
 
@@ -44,8 +44,7 @@ def find_layout(grid: Grid, labels: str | None) -> tuple[Layout, int] | None:
     return best
 
 
-def read_square(grid: Grid, dialect: Dialect, layout: Layout | None = None) -> LabelledMatrix:
-    layout = layout or _layout_or_error(grid, dialect.labels)
+def read_square(grid: Grid, dialect: Dialect, layout: Layout) -> LabelledMatrix:
     if layout.doubt:
         raise grid.error(layout.doubt, layout.header, layout.columns[0])
     for row in layout.rows if grid.counted else []:
@@ -76,7 +75,8 @@ def without_footnotes(rows: list[Row]) -> list[Row]:
     while end > max(len(rows) - MOST_TITLE_ROWS, 1):
         first, *rest = (cell for cell in rows[end - 1].cells if cell)
         aligned = rest and len(rows[end - 1].cells) == len(rows[end - 2].cells)
-        if not is_text(first) or (":" not in first and (aligned or not all(map(is_text, rest)))):
+        announced = first.endswith(":") or (": " in first and not (aligned and is_number(rest[-1])))
+        if not is_text(first) or (not announced and (aligned or not all(map(is_text, rest)))):
             break
         if label_key(first) in map(label_key, {c for row in rows[: end - 1] for c in row.cells}):
             break
@@ -153,10 +153,13 @@ def _are_labels(corner: str, top: Sequence[str], side: Sequence[str], layout: La
     if sum(map(is_text, top)) > len(top) / 2:
         return "both"
     if sum(map(is_text, side)) > len(side) / 2:
-        return "both" if _rises(top) or _order(side, top) else "none"
+        return "both" if _rises(top) or matching_order(side, top) else "none"
     if any(cell in ZERO_MARKS for cell in [*top, *side]) or len(set(top)) < len(top):
         return "none"
-    same, whole_numbers = _order(side, top) is not None, None not in map(whole, [*top, *side])
+    same, whole_numbers = (
+        matching_order(side, top) is not None,
+        None not in map(whole, [*top, *side]),
+    )
     if is_text(corner):
         if same or _counts(top) or _counts(side):
             return "both"
@@ -197,15 +200,6 @@ def _counts(cells: Sequence[str]) -> bool:
     )
 
 
-def _order(names: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
-    def as_r_writes_it(name: str) -> str:
-        number = whole(name.removeprefix("X"))
-        return str(number) if number is not None else re.sub(r"^X(?=[\d.])|[\W_]", "", name)
-
-    exact = matching_order(names, wanted)
-    return exact or matching_order(*([as_r_writes_it(n) for n in each] for each in (names, wanted)))
-
-
 def _labels(grid: Grid, layout: Layout, *, by_position: bool) -> tuple[list[str], list[int]]:
     """The labels in the order of the columns, and the order of the rows that matches them."""
     across = [" ".join(name.split()) for name in layout.names]
@@ -216,8 +210,8 @@ def _labels(grid: Grid, layout: Layout, *, by_position: bool) -> tuple[list[str]
     in_place = list(range(len(layout.rows)))
     if not (across and down):
         return across or down, in_place
-    if order := _order(down, across):
-        same = matching_order(down, across)
+    if order := matching_order(down, across):
+        same = set(map(label_key, down)) == set(map(label_key, across))
         return across if same else [down[k] for k in order], order
     if by_position or _counts(down):
         return across, in_place
@@ -249,7 +243,7 @@ def _require_distinct(
         seen.add(name)
 
 
-def _layout_or_error(grid: Grid, labels: str | None) -> Layout:
+def required_layout(grid: Grid, labels: str | None) -> Layout:
     if not any(is_number(cell) for row in grid.rows for cell in row.cells):
         raise grid.error('no numbers were found. If there are some, pass e.g. delimiter=";".')
     found = find_layout(grid, labels)

@@ -107,9 +107,8 @@ class SpaceLimited:
             slope = deaths * capacity / (arrivals + deaths) ** 2
             intercept = capacity * (arrivals / (arrivals + deaths)) ** 2
             relative = links.values * slope[links.rows] * n[links.columns] / n[links.rows]
-            ratio = solve(links.with_values(relative), 1, intercept / n)
-            if not np.isfinite(ratio).all():
-                raise InputError("fertility is critical to within rounding. Move it slightly.")
+            # Just above 1, so that a site which is exactly critical still falls to zero.
+            ratio = solve(links.with_values(relative), 1 + 1e-14, intercept / n)
             n = np.maximum(n * np.minimum(ratio, 1), negligible)
             if not ((ratio < 1 - 1e-12) & (n > negligible)).any():
                 break
@@ -119,9 +118,9 @@ class SpaceLimited:
         """The abundances at each time under eq. 1, with shape (len(times), sites)."""
         start, wanted = self._state(initial, "initial"), _checks.array(times, "times")
         points, position = np.unique(np.append(wanted, 0), return_inverse=True)
-        # An explicit method needs a few steps for each time scale of the fastest rate.
-        scales = points[-1] * self._fastest_rate()
-        if scales * (self._supply.size + 20_000) > 2e10:
+        # A large coast needs an explicit method, which takes a few steps for each time scale.
+        scales, small = points[-1] * self._fastest_rate(), self._sites <= 300
+        if not small and scales * (self._supply.size + 20_000) > 2e10:
             raise InputError(
                 f"times reach {points[-1]:g}, which is {scales:.2g} times the model's fastest time "
                 "scale, and would take too long. Use equilibrium() for the long run."
@@ -134,10 +133,14 @@ class SpaceLimited:
                     bar.update(max(int(100 * time / points[-1]) - bar.n, 0))
                     return self._rate(n)
 
-                accuracy: dict[str, Any] = {"rtol": 1e-10, "atol": 1e-16 * start.max()}
-                path = solve_ivp(rate, (0, points[-1]), start, "DOP853", points, **accuracy).y.T
+                accuracy: dict[str, Any] = {"rtol": 1e-11, "atol": 1e-16 * start.max()}
+                method = "LSODA" if small else "DOP853"
+                solved = solve_ivp(rate, (0, points[-1]), start, method, points, **accuracy)
+            if not solved.success:
+                raise InputError("times are too long to integrate. Use equilibrium() instead.")
+            path = solved.y.T
         rows = np.minimum(position.ravel()[:-1], len(path) - 1)
-        return np.clip(path[rows], 0, self._capacity).reshape(*wanted.shape, -1)
+        return np.clip(path[rows], 0, self._capacity).reshape(*wanted.shape, self._sites)
 
     def forced_runs(
         self,

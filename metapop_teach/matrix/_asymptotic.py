@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, eigs
 
 from metapop_teach import _checks
 from metapop_teach._errors import InputError
@@ -12,6 +11,7 @@ from metapop_teach._progress import progress
 from metapop_teach._types import Array, MatrixLike
 from metapop_teach.matrix._dominant import Dominant, finite_exp
 from metapop_teach.matrix._graph import Graph
+from metapop_teach.matrix._subdominant import second_modulus
 
 
 def growth_rate(A: MatrixLike) -> float:
@@ -64,6 +64,7 @@ def damping_ratio(A: MatrixLike) -> float:
     """How fast the structure settles: λ over the size of the next largest eigenvalue.
 
     It is 1 if the structure never settles, and infinite if all other eigenvalues are 0.
+    You get a warning if rounding makes that next eigenvalue uncertain.
 
     Examples
     --------
@@ -80,10 +81,10 @@ def damping_ratio(A: MatrixLike) -> float:
     if not whole.is_simple or leading.period() > 1:
         return 1.0
     if whole.leading.all():
-        second = _second_modulus(whole)
+        second = second_modulus(whole)
     else:
         others = Dominant(whole.graph.among(~whole.leading))
-        second = max(_second_modulus(Dominant(leading)), others.value)
+        second = max(second_modulus(Dominant(leading)), others.value)
     return max(whole.value / second, 1.0) if second > 0 else math.inf
 
 
@@ -140,23 +141,3 @@ def project(A: MatrixLike, initial: MatrixLike, steps: int) -> Array:
                     "A / growth_rate(A) to follow the structure alone."
                 )
     return path
-
-
-def _second_modulus(irreducible: Dominant) -> float:
-    graph = irreducible.graph
-    if graph.size == 1:
-        return 0.0
-    # Scaling by sqrt(w / v) makes the matrix as near to normal as λ's vectors can tell.
-    scale = (irreducible.log_right - irreducible.log_left) / 2
-    logs = np.log(graph.values) + scale[graph.columns] - scale[graph.rows]
-    balanced = graph.with_values(np.exp(logs - irreducible.log_value))
-    if graph.size <= 1_500:
-        values = np.linalg.eigvals(balanced.to_dense())
-    else:
-        start = np.random.default_rng(0).random(graph.size)
-        try:
-            values = eigs(balanced.to_sparse(), k=4, v0=start, ncv=40, maxiter=1_000)[0]
-        except ArpackError:
-            values = np.linalg.eigvals(_checks.dense(balanced.to_sparse()))
-    second = float(np.sort(np.abs(values))[-2])
-    return second * irreducible.value if second > 1e-14 else 0.0

@@ -23,8 +23,6 @@ Weights = Callable[[tuple[Indices, ...]], Array]
 # The weighted change in the entries when a parameter is set to a value, and its rounding error.
 Response = Callable[[float], tuple[float, float] | None]
 
-_EPSILON = float(np.finfo(float).eps)
-
 
 class _Slope(NamedTuple):
     value: float
@@ -137,8 +135,13 @@ def _response(
         if len(changed[0]) == 0:
             return 0.0, 0.0
         weight = weights(changed)
-        size = np.abs(np.ravel(base[changed])) + np.abs(np.ravel(trial[changed]))
-        return float(weight @ np.ravel(change[changed])), 2 * _EPSILON * float(abs(weight) @ size)
+        both = np.abs([np.ravel(base[changed]), np.ravel(trial[changed])])
+        # Steps are never round numbers, so only a model in single precision gives such entries.
+        single = both.all() and (np.frexp(both)[0] * 2**24 % 1 == 0).all()
+        rounding = (
+            2 * np.finfo(np.float32 if single else float).eps * (abs(weight) @ both.sum(axis=0))
+        )
+        return float(weight @ np.ravel(change[changed])), float(rounding)
 
     return respond
 
@@ -165,11 +168,11 @@ def _derivative(response: Response, value: float, label: str) -> float | None:
 
 
 def _one_side(response: Response, value: float, sign: int) -> _Slope | None:
-    relative = _extrapolate(response, value, sign * abs(value) / 32) if value else None
+    relative = _extrapolate(response, value, sign * abs(value) / 31) if value else None
     if abs(value) > 1e-2 or (relative and relative.error < 1e-10 * abs(relative.value)):
         return relative
     # A tiny value may drown in rounding, as d does in 1 - d, so try steps that ignore its size.
-    absolute = _extrapolate(response, value, sign / 1024)
+    absolute = _extrapolate(response, value, sign / 1023)
     if relative is None or absolute is None:
         return relative or absolute
     unseen = relative.value == 0

@@ -75,7 +75,7 @@ class _LifeCycle:
     def __init__(self, survival: MatrixLike, fertility: MatrixLike) -> None:
         (U, F), _ = _checks.named_matrices([("survival", survival), ("fertility", fertility)])
         totals = U.sum(axis=0)
-        if totals.max() > 1 + 1e-9:
+        if totals.max() > 1 + 1e-6:
             warn(
                 f"Column {totals.argmax() + 1} of survival sums to {totals.max():.6g}, so more "
                 "individuals survive than there were. Check for rounding, or for offspring that "

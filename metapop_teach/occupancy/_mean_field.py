@@ -99,7 +99,7 @@ class MeanField(NamedTuple):
             dense_output=True,
             jac=lambda _, state: self.jacobian(state),
             rtol=1e-10,
-            atol=1e-14,
+            atol=1e-14 * max(start[start > 0].min(initial=1), 1e-100),
         )
         if not solved.success:
             raise InputError("times are too long to integrate. Use equilibrium() for the long run.")

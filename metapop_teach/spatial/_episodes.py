@@ -7,7 +7,7 @@ import numpy as np
 
 from metapop_teach import _checks
 from metapop_teach._errors import warn
-from metapop_teach._labels import Labels, matching_order
+from metapop_teach._labels import Labels, related_order
 from metapop_teach._types import Array, Indices, Matrix
 from metapop_teach.matrix._graph import Graph
 from metapop_teach.spatial._permutation import positions
@@ -84,7 +84,7 @@ class Episode:
     def _matched_to(self, labels: Mapping[str, Labels | None]) -> Self:
         """This episode with its stages and patches in the order of the same names elsewhere."""
         orders = {
-            kind: matching_order(own, wanted)
+            kind: related_order(own, wanted, f"{type(self).__name__}, in its {kind},")
             for kind, own in self._labels.items()
             if own and (wanted := labels[kind]) and own != wanted
         }
@@ -146,8 +146,8 @@ class Dispersal(Episode):
         super().__init__(blocks)
         for stage, block in enumerate(self._blocks):
             totals = block.sum(axis=0)
-            if totals.max() > 1 + 1e-9:
-                by_rows = block.sum(axis=1).max() <= 1 + 1e-9
+            if totals.max() > 1 + 1e-6:
+                by_rows = block.sum(axis=1).max() <= 1 + 1e-6
                 hint = "Its rows would do: transpose it" if by_rows else "Check it"
                 warn(
                     f"Column {totals.argmax() + 1} of Dispersal blocks[{stage}] sums to "

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from metapop_teach import _checks
 from metapop_teach._errors import InputError
+from metapop_teach._labels import axis_labels, required_order
 from metapop_teach._types import Array, Matrix, MatrixLike
 from metapop_teach.matrix import project
 from metapop_teach.matrix._dominant import Dominant, finite_exp
@@ -64,11 +65,11 @@ class Metapopulation:
                     "needs a stages × stages matrix for each patch, and Dispersal a "
                     "patches × patches matrix for each stage."
                 )
-        labels = {
+        self._labels = {
             kind: next((episode._labels[kind] for episode in given if episode._labels[kind]), None)
             for kind in ("stages", "patches")
         }
-        self._episodes = tuple(episode._matched_to(labels) for episode in given)
+        self._episodes = tuple(episode._matched_to(self._labels) for episode in given)
 
     @property
     def episodes(self) -> tuple[Episode, ...]:
@@ -115,6 +116,9 @@ class Metapopulation:
                 f"initial must have a row for each stage and a column for each patch, "
                 f"{(self.stages, self.patches)}, but its shape is {table.shape}."
             )
+        for axis, (kind, side) in enumerate((("stages", "index"), ("patches", "columns"))):
+            if (own := axis_labels(initial, side)) and (wanted := self._labels[kind]):
+                table = table.take(required_order(own, wanted, f"initial, in its {kind},"), axis)
         return project(self._product("stages"), table.ravel(), steps).reshape(-1, *table.shape)
 
     def sensitivities(self) -> tuple[Blocks, ...]:

@@ -1,5 +1,6 @@
 """The rule that picks each year's matrix."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from metapop_teach import _checks, matrix
 from metapop_teach._errors import InputError
+from metapop_teach._labels import Labels, labels_of, required_order
 from metapop_teach._results import Result
 from metapop_teach._types import Array, Indices, MatrixLike, Seed
 
@@ -17,6 +19,9 @@ _SUMS_TO_ONE = 1e-6
 @dataclass(frozen=True, repr=False, eq=False)
 class Environment(Result):
     """A Markov chain of environmental states. Make one with the four methods below.
+
+    States pair with matrices by position. If both are named, as by a dict, a Series or a
+    DataFrame, they pair by name, and results are in the order of the matrices.
 
     Attributes
     ----------
@@ -37,17 +42,23 @@ class Environment(Result):
 
     transition: Array
     frequencies: Array
+    _names: Labels | None = None
 
     @classmethod
     def independent(cls, probabilities: MatrixLike) -> "Environment":
         """Each year's state is drawn afresh with these probabilities."""
-        chances = _checks.vector(probabilities, "probabilities", high=1)
+        names = labels_of(probabilities)
+        if isinstance(probabilities, Mapping):
+            names, probabilities = tuple(map(str, probabilities)), list(probabilities.values())
+        chances = _checks.vector(
+            _checks.array(probabilities, "probabilities"), "probabilities", high=1
+        )
         if abs(chances.sum() - 1) > _SUMS_TO_ONE:
             raise InputError(
                 f"probabilities sum to {chances.sum():.8g}, not 1. Divide them by their sum."
             )
         chances /= chances.sum()
-        return cls(np.repeat(chances[:, None], len(chances), axis=1), chances)
+        return cls(np.repeat(chances[:, None], len(chances), axis=1), chances, names)
 
     @classmethod
     def markov(cls, transition: MatrixLike) -> "Environment":
@@ -67,7 +78,7 @@ class Environment(Result):
             )
         chances /= totals
         try:
-            return cls(chances, matrix.stable_distribution(chances))
+            return cls(chances, matrix.stable_distribution(chances), labels_of(transition))
         except InputError:
             raise InputError(
                 "transition has groups of states that never lead to each other, so the long run "
@@ -153,8 +164,8 @@ def checked_matrices(matrices: Any, name: str = "matrices") -> Array:
     return np.array([_checks.dense(block, name, limit=1_000) for block in stack])
 
 
-def checked_model(matrices: Any, environment: Environment) -> Array:
-    """As `checked_matrices`, for matrices that must match an environment's states."""
+def checked_model(matrices: Any, environment: Environment) -> tuple[Array, Environment]:
+    """The matrices as one array, and the environment with its states in their order."""
     if not isinstance(environment, Environment):
         raise InputError(
             "environment must be an Environment, such as Environment.independent([0.5, 0.5])."
@@ -165,4 +176,9 @@ def checked_model(matrices: Any, environment: Environment) -> Array:
             f"There are {len(stack)} matrices, but environment has "
             f"{len(environment.frequencies)} states. Give one matrix for each state, in order."
         )
-    return stack
+    if isinstance(matrices, Mapping) and environment._names:
+        names = tuple(map(str, matrices))
+        order = required_order(environment._names, names, "environment")
+        transition = environment.transition[np.ix_(order, order)]
+        environment = Environment(transition, environment.frequencies[order], names)
+    return stack, environment

@@ -102,7 +102,8 @@ def checked_start(initial: MatrixLike, matrices: Any) -> Array:
 def _log_totals(
     matrices: Any, environment: Environment, initial: MatrixLike, steps: int, runs: int, seed: Seed
 ) -> Iterator[Array]:
-    stepper = Stepper(checked_model(matrices, environment))
+    stack, environment = checked_model(matrices, environment)
+    stepper = Stepper(stack)
     start, rng = checked_start(initial, matrices), _checks.generator(seed)
     structure = np.repeat(start[:, None] / start.sum(), runs, axis=1)
     log_total, states = np.full(runs, math.log(start.sum())), None

@@ -49,7 +49,7 @@ def simulate(
     >>> abs(growth.log_rate) < 3 * growth.standard_error, round(growth.standard_error, 4)
     (True, 0.0007)
     """
-    stack = checked_model(matrices, environment)
+    stack, environment = checked_model(matrices, environment)
     steps = _checks.whole_number(steps, "steps", low=2, high=1e11)
     rng = _checks.generator(seed)
     doomed = Growth(-math.inf, 0.0, environment.frequencies, stack, None, None)

@@ -19,7 +19,7 @@ def mean_matrix(matrices: Any, environment: Environment) -> Array:
     >>> mean_matrix([[[2]], [[0.5]]], Environment.independent([0.5, 0.5]))
     array([[1.25]])
     """
-    stack = checked_model(matrices, environment)
+    stack, environment = checked_model(matrices, environment)
     return np.tensordot(environment.frequencies, stack, axes=1)
 
 
@@ -39,7 +39,7 @@ def small_noise_approximation(matrices: Any, environment: Environment) -> float:
     >>> round(small_noise_approximation([[[1.1]], [[0.9]]], coin), 6)
     -0.005
     """
-    stack = checked_model(matrices, environment)
+    stack, environment = checked_model(matrices, environment)
     mean = mean_matrix(stack, environment)
     dominant = Dominant(mean)
     log_rate = dominant.log_value

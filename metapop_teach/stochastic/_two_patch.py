@@ -34,7 +34,7 @@ def solve_two_patch(matrices: Any, environment: Environment) -> Growth:
     >>> round(growth.log_rate, 8), growth.mean_distribution.round(4)
     (0.53817108, array([0.857, 0.143]))
     """
-    stack = checked_model(matrices, environment)
+    stack, environment = checked_model(matrices, environment)
     possible = environment.frequencies > 0
     _check_solvable(stack, environment)
     chances, scales = environment.frequencies[possible], stack[possible].max(axis=(1, 2))

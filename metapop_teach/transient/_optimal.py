@@ -138,7 +138,8 @@ def _sign(vector: Array) -> float:
 class _Sample(NamedTuple):
     time: float
     log_size: float
-    log_curvature: float
+    log_second_derivative: float
+    log_fourth_derivative: float
 
 
 def _branch_and_bound(A: Matrix, reactivity: float) -> list[_Sample]:
@@ -148,7 +149,8 @@ def _branch_and_bound(A: Matrix, reactivity: float) -> list[_Sample]:
         def sample(time: float) -> _Sample:
             bar.update()
             R = propagator(A, time)
-            return _Sample(time, R.leading()[0] if time else 0.0, R.log_curvature())
+            log_size = R.leading()[0] if time else 0.0
+            return _Sample(time, log_size, R.log_derivative(2), R.log_derivative(4))
 
         # ρ(s + t) ≤ ρ(s) ρ(t), so once ρ is back below 1 it can set no new record.
         samples = [sample(0), sample(1 / largest_rate(A))]
@@ -181,12 +183,17 @@ def _branch_and_bound(A: Matrix, reactivity: float) -> list[_Sample]:
 def _upper_bound(left: _Sample, right: _Sample, reactivity: float, best: float) -> float:
     """A bound on log ρ between two samples.
 
-    R(t) strays from the chord between them by at most h²/8 max ‖A² R(t)‖, and over a time h
-    nothing grows by more than exp(reactivity h), nor by more than the highest peak.
+    R(t) strays from the chord between them by at most h²/8 max ‖A² R(t)‖, and A² R(t) from its
+    own chord by at most h²/8 max ‖A⁴ R(t)‖. Over a time h, that last cannot grow by more than
+    exp(reactivity h), nor by more than the highest peak.
     """
     width = right.time - left.time
-    stray = math.log(width**2 / 8) + left.log_curvature + min(reactivity * width, best)
-    chord = float(np.logaddexp(max(left.log_size, right.log_size), stray))
+    sag = math.log(width**2 / 8)
+    fourth = left.log_fourth_derivative + min(reactivity * width, best)
+    second = np.logaddexp(
+        max(left.log_second_derivative, right.log_second_derivative), sag + fourth
+    )
+    chord = float(np.logaddexp(max(left.log_size, right.log_size), sag + second))
     return min(chord, left.log_size + reactivity * width)
 
 

@@ -48,9 +48,12 @@ class DensePropagator:
             initial = linalg.eigh(scaled.T @ scaled, subset_by_index=(last, last))[1][:, 0]
         return _with_response(initial, *self.apply(initial))
 
-    def log_curvature(self) -> float:
-        """An upper bound on log ‖A² R‖. Splitting R keeps decayed fast modes out of it."""
-        size = np.linalg.norm((self._half @ self._A) @ (self._A @ self._half))
+    def log_derivative(self, order: int) -> float:
+        """A bound on log ‖Aᵏ R‖ for even k. Splitting R keeps decayed fast modes out of it."""
+        left = right = self._half
+        for _ in range(order // 2):
+            left, right = left @ self._A, self._A @ right
+        size = linalg.norm((left @ right).ravel())
         return math.log(size) + self._log_size if size else -math.inf
 
 
@@ -88,24 +91,24 @@ class SparsePropagator:
         return vector, log_size
 
     def leading(self) -> tuple[float, Array, Array]:
-        initial = self._largest(sparse.eye_array(self._A.shape[0]), tolerance=1e-11)
+        initial = self._largest(0, tolerance=1e-11)
         return _with_response(initial, *self.apply(initial))
 
-    def log_curvature(self) -> float:
-        start = self._A @ (self._A @ self._largest(self._A, tolerance=1e-2))
-        # The factor allows for the loose tolerance.
-        return (
-            _with_response(start, *self.apply(start))[0] + math.log(2) if start.any() else -math.inf
-        )
+    def log_derivative(self, order: int) -> float:
+        start = _power(self._A, order, self._largest(order, tolerance=1e-2))
+        if not start.any():
+            return -math.inf
+        # The factor of 2 allows for the loose tolerance.
+        return _with_response(start, *self.apply(start))[0] + math.log(2)
 
-    def _largest(self, B: sparse.csr_array, tolerance: float) -> Array:
-        """The unit vector that R B² stretches most."""
+    def _largest(self, order: int, tolerance: float) -> Array:
+        """The unit vector that R Aᵏ stretches most."""
         start = start_vector(self._A)
 
         def gram(vector: Array) -> tuple[Array, float]:
-            there, out = self.apply(B @ (B @ vector))
+            there, out = self.apply(_power(self._A, order, vector))
             back, home = self.apply(there, transposed=True)
-            return B.T @ (B.T @ back), out + home
+            return _power(self._A.T, order, back), out + home
 
         image, log_unit = gram(start)
         if not image.any():
@@ -153,7 +156,7 @@ def evolve(A: MatrixLike, initial: MatrixLike, times: MatrixLike) -> Array:
         size = float(np.abs(state).max()) or 1.0
         state, now, log_size = state / size, time, log_size + growth + math.log(size)
         path[index] = state * finite_size(log_size, time) if state.any() else 0
-    return path.reshape(*wanted.shape, -1)
+    return path.reshape(*wanted.shape, state.size)
 
 
 def finite_size(log_size: float, time: float) -> float:
@@ -168,3 +171,9 @@ def finite_size(log_size: float, time: float) -> float:
 def _with_response(initial: Array, image: Array, log_size: float) -> tuple[float, Array, Array]:
     length = float(linalg.norm(image))
     return log_size + math.log(length), initial, image / length
+
+
+def _power(A: Matrix, order: int, vector: Array) -> Array:
+    for _ in range(order):
+        vector = A @ vector
+    return vector

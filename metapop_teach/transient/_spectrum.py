@@ -9,6 +9,7 @@ from scipy.sparse.linalg import eigsh
 
 from metapop_teach import _checks
 from metapop_teach._errors import InputError
+from metapop_teach._labels import labels_of
 from metapop_teach._progress import progress
 from metapop_teach._types import Array, Matrix, MatrixLike, Seed
 from metapop_teach.matrix._dominant import Dominant
@@ -45,12 +46,8 @@ def resilience(A: MatrixLike) -> float:
     1.0
     """
     checked = operator(A)
-    graph = Graph.of(checked)
-    if (graph.values[graph.rows != graph.columns] > 0).all():
-        shift = -graph.diagonal().min()
-        size = checked.shape[0]
-        identity = np.eye(size) if isinstance(checked, np.ndarray) else sparse.eye_array(size)
-        return float(shift - Dominant(checked + shift * identity).value)
+    if shifted := _made_nonnegative(checked):
+        return shifted[1] - shifted[0].value
     return -float(np.linalg.eigvals(_checks.dense(checked)).real.max())
 
 
@@ -73,6 +70,9 @@ def fastest_start(A: Matrix) -> tuple[float, Array]:
     if isinstance(A, np.ndarray):
         values, vectors = np.linalg.eigh(symmetric)
         return float(values[-1]), vectors[:, -1]
+    if (found := _made_nonnegative(symmetric)) and found[0].is_simple:
+        direction = np.exp(found[0].log_right)
+        return found[0].value - found[1], direction / np.linalg.norm(direction)
     # The shift keeps the wanted eigenvalue away from 0, where ARPACK cannot converge.
     shift = 2 * largest_rate(A) or 1.0
     shifted = symmetric + shift * sparse.eye_array(A.shape[0])
@@ -166,7 +166,9 @@ def stationary_covariance(A: MatrixLike, variance: MatrixLike = 1.0) -> Array:
     array([[0.01]])
     """
     dense = _checks.dense_matrix(A, nonnegative=False)
-    forcing = _checks.vector(variance, "variance", size=len(dense), broadcast=True)
+    forcing = _checks.vector(
+        variance, "variance", size=len(dense), broadcast=True, labels=labels_of(A)
+    )
     require_stable(dense, "its variance grows without limit")
     covariance = linalg.solve_continuous_lyapunov(dense, -np.diag(forcing))
     covariance = (covariance + covariance.T) / 2
@@ -188,6 +190,16 @@ def require_stable(A: Matrix, consequence: str) -> None:
             f"A is not stable (its resilience is {decay:z.3g}), so {consequence}. Look at a fixed "
             "time with optimal_perturbation, or linearize about a stable equilibrium."
         )
+
+
+def _made_nonnegative(A: Matrix) -> tuple[Dominant, float] | None:
+    """The dominant eigenvalue of A + shift I, and that shift, if a shift removes every minus."""
+    graph = Graph.of(A)
+    if (graph.values[graph.rows != graph.columns] < 0).any():
+        return None
+    shift = -float(graph.diagonal().min())
+    identity = np.eye(graph.size) if isinstance(A, np.ndarray) else sparse.eye_array(graph.size)
+    return Dominant(A + shift * identity), shift
 
 
 def _most_repeats(dense: Array) -> float:

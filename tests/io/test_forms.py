@@ -216,6 +216,10 @@ def test_files_of_the_same_name_are_both_kept(tmp_path):
         "Reef 2,Reef 2,0.1\nreef 2 ,Reef 10,0.4\nReef 10,Reef 10,0.2\nReef 10,Reef 2,0\n",
         "source,sink,0\nsink,sink,0.1\nsink,source,0.4\nsource,source,0.2\n",
         "from,to,p\n\u00e0,a\u0300,0.1\n\u00e0,\u00e9,0.4\ne\u0301,\u00e9,0.2\n",
+        "# sink source p\n# made in 2020\n1,1,0.1\n2,1,0.4\n2,2,0.2\n1,2,0\n",
+        "from,to,p\nGBR:1,GBR:1,0.1\nGBR:1,GBR:2,0.4\n",
+        "from,to,p\n10E1,10E1,0.1\n10E1,100E0,0.4\n",
+        "from,to,days,probability\na,a,30,0.1\na,b,45,0.4\n",
         ",a,b\nb,0.4,0.2\na,0.1,0\n",
         ",source,sink\nsource,0.1,0\nsink,0.4,0.2\n",
     ],
@@ -223,6 +227,13 @@ def test_files_of_the_same_name_are_both_kept(tmp_path):
 def test_connectivity_points_from_columns_to_rows(saved, text):
     table = io.read_connectivity(saved(text))
     assert matrix.project(table, [100, 0], 1)[1].tolist() == [10, 40]
+
+
+def test_no_edge_is_taken_for_a_footnote_and_no_table_for_edges(saved):
+    edges = io.read_connectivity(saved("from,to,p\nGBR: 1,GBR: 2,0.1\nGBR: 3,GBR: 3,0.9\n"))
+    assert edges.values.toarray()[2, 2] == 0.9
+    square = io.read_connectivity(saved("source,sink,refuge\n0.5,0,0\n0.3,0.6,0.1\n0.1,0,0.4\n"))
+    assert square.labels == ("source", "sink", "refuge")
 
 
 def test_connectivity_options(saved):

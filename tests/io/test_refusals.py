@@ -34,6 +34,8 @@ def path(tmp_path):
         ("a,0.1\nb,0.2\nc,0.3\n", "3 rows and 1 col"),
         ("1\n2\n3\n", "3 rows and 1 col"),
         ("about 0,0,1.1\n0.3,0.6,0\n0,0.2,0.5\n", "row 1, column 1: 'about 0'"),
+        ("A =\n\n   1.0e+03 *\n\n 0 0.002\n 0.001 0\n", "MATLAB"),
+        ("%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 2\n", "mmread"),
         ("just some words\n", "no numbers"),
         ("\n \n", "empty"),
         ("\x89PNG\0\0\x01\x02" + "x" * 200, "not a text file"),
@@ -61,6 +63,7 @@ def test_the_named_argument_settles_it(path):
         ("from,to,p\na,b,0.1\nb,a,\n", "row 3, column 3.*missing"),
         ("from,to,p\na,b,0.1\nb,a,lots\n", "row 3, column 3.*not a number"),
         ("from,to,p\na,b,0.1\nNA,a,0.2\n", "row 3, column 1: 'NA' is no site"),
+        ("from,to,share,p_value\n" + "a,b,0.1,0.5\n" * 9, "columns="),
         ("from,to,p\na,b,0,1\nb,a,0,2\n", "more cells"),
         ("a,b,oops\nb,a,0.2\nb,b,0.2\na,a,0.1\nc,a,0.1\n", None),
     ],
@@ -78,6 +81,7 @@ def test_a_bad_edge_list(path, text, message):
         (io.read_connectivity, "from/to,a,b\na,0.1,0.4\nb,0,0.2\n", "corner.*transposed"),
         (io.read_connectivity, "70,30\n60,10\n", "not probabilities"),
         (io.read_connectivity, "i,j,x\na,b,0.1\n", "from 'i' to 'j'.*columns="),
+        (io.read_matrix, "from/to,a,b\na,0.1,0.4\nb,0,0.2\n", "corner.*transposed"),
         (io.read_matrix, "0,0.25\n2,0.5\n", "transposed"),
         (io.read_matrix, ",a,b\nx,0,2\ny,0.25,0.5\n", "paired by position"),
     ],
@@ -89,7 +93,7 @@ def test_what_is_read_with_a_warning(path, read, text, message):
 
 
 def test_a_table_of_places_is_not_connectivity(shared_data):
-    with pytest.raises(InputError, match="not a square matrix"):
+    with pytest.raises(InputError, match="neither a square matrix nor"):
         io.read_connectivity(shared_data / "connectivity" / "coral_reefs.csv")
 
 

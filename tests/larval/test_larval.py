@@ -120,6 +120,17 @@ def test_columns_are_sources():
     np.testing.assert_allclose(coast.rank_sites(0.1).effect, linalg.expm(0.1 * A).sum(axis=0))
 
 
+def test_one_exactly_critical_site_beside_a_thriving_one():
+    coast = SpaceLimited([[0.5, 0], [0, 0.25]], 0.04, 0.01, 100)
+    assert coast.equilibrium() == pytest.approx([50, 0], abs=1e-9)
+
+
+def test_a_stiff_run_and_an_empty_one():
+    coast = SpaceLimited([[0.5]], 1e6, 0.1, 100)
+    assert coast.run(1, 100) == pytest.approx(100 * (1 - 0.1 / 5e5), rel=1e-10)
+    assert coast.run(1, []).shape == transient.evolve([[-1]], [1], []).shape == (0, 1)
+
+
 def test_no_way_home():
     assert critical_fertility([[0, 0], [0.5, 0]], 0.01) == math.inf
 
@@ -150,7 +161,7 @@ def test_the_clipping_account_balances():
         (lambda: critical_fertility(np.eye(2), [0.1, 0]), r"mortality\[1\] is 0"),
         (lambda: SpaceLimited(np.eye(2), 1, [1, 1, 1], 1), "mortality must be a list of 2"),
         (lambda: SpaceLimited(np.eye(2), 1, 1, 5).jacobian([1, 6]), r"state\[1\] is 6"),
-        (lambda: SpaceLimited(np.eye(2), 1, 1, 5).run(1, [1e12]), "too long"),
+        (lambda: SpaceLimited(np.eye(400), 1, 1, 5).run(1, [1e12]), "too long"),
         (lambda: SpaceLimited(np.eye(2), 1, 1, 5).forced_runs(10), r"at most 0\.5"),
         (lambda: larval.SpaceLimited([[1]], 1, 1, 5).forced_runs(1, clip=False), "linear=True"),
     ],

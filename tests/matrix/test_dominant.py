@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from metapop_teach import InputError, matrix
+from metapop_teach import InputError, ModelWarning, matrix
 
 both_forms = pytest.mark.parametrize("form", [np.array, sparse.csr_array], ids=["dense", "sparse"])
 
@@ -124,6 +124,15 @@ def test_damping_ratio_under_strong_drift():
     A, rate = drifting_chain(200, down=0.8, up=0.01)
     second = 0.1 + 2 * math.sqrt(0.008) * math.cos(2 * math.pi / 201)
     assert matrix.damping_ratio(A) == pytest.approx(rate / second, rel=1e-10)
+
+
+def test_damping_ratio_of_many_ages_with_the_same_rates():
+    A = np.diag([0.5] * 59, -1)
+    A[0], A[0, 0], A[-1, -1] = 1, 0.9, 0.5
+    second, first = np.abs(np.sort(np.linalg.eigvals([[0.9, 1], [0.5, 0.5]])))
+    assert matrix.damping_ratio(A) == pytest.approx(first / second, rel=1e-12)
+    with pytest.warns(ModelWarning, match="unreliable"):
+        matrix.damping_ratio(A * np.arange(1, 61)[:, None] / np.arange(1, 61))
 
 
 def test_gaussian_coast_where_lapack_fails():

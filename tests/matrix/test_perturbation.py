@@ -103,9 +103,15 @@ def test_a_count_is_left_out_with_a_warning():
     assert found == pytest.approx({"rate": 3})
 
 
+def test_a_model_in_single_precision():
+    found = matrix.parameter_sensitivity(lambda x: np.array([[x**2]], "f4"), {"x": 2.3})
+    assert found["x"] == pytest.approx(4.6, rel=1e-3)
+
+
 def test_a_kink_is_reported():
     with pytest.warns(ModelWarning, match="kink"):
-        assert matrix.parameter_sensitivity(lambda x: [[min(x, 1)]], {"x": 1}) == {"x": 0.5}
+        found = matrix.parameter_sensitivity(lambda x: [[min(x, 1)]], {"x": 1})
+    assert found == pytest.approx({"x": 0.5}, rel=1e-12)
 
 
 @pytest.mark.parametrize(("entry", "value"), [(lambda x: 1 + math.sqrt(x), 0), (math.floor, 2)])

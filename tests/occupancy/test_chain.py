@@ -145,8 +145,9 @@ def test_one_patch_is_exponential():
     )
 
 
-def test_nearly_tied_ways_to_linger():
-    settled = Landscape(1, 1, 0, 0.1, 1, 1e-6).quasi_stationary()
+@pytest.mark.parametrize("sizes", [(1, 1), (20, 12)])
+def test_nearly_tied_ways_to_linger(sizes):
+    settled = Landscape(*sizes, 0, 0.1, 1, 1e-6).quasi_stationary()
     assert settled.decay_rate == pytest.approx(0.1, rel=1e-10)
 
 

@@ -130,6 +130,15 @@ def test_named_patches_are_matched_by_name():
     np.testing.assert_allclose(named.matrix(), [[1.8, 1], [0.05, 0.25]])
 
 
+def test_a_labelled_census_is_matched_and_a_misspelt_patch_is_refused():
+    local = Demography({"n": [[2]], "s": [[0.5]]})
+    assert Metapopulation([local]).project(pd.DataFrame({"s": [1], "n": [10]}), 1)[1].tolist() == [
+        [20, 0.5]
+    ]
+    with pytest.raises(InputError, match="'m'"):
+        Metapopulation([local, Dispersal([pd.DataFrame(np.eye(2), ["s", "m"], ["s", "m"])])])
+
+
 def test_dispersal_given_by_rows_is_noticed():
     with pytest.warns(ModelWarning, match="transpose"):
         Dispersal([[[0.75, 0.25], [0.375, 0.625]]])

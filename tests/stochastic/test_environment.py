@@ -1,10 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from metapop_teach import InputError
-from metapop_teach.stochastic import Environment
+from metapop_teach.stochastic import Environment, mean_matrix
 
 DISTURBED = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
@@ -27,6 +28,18 @@ def test_two_state_sequences_have_the_asked_moments(autocorrelation):
     first = Environment.two_state(0.7, autocorrelation).sample(30_000, seed=1) == 0
     assert first.mean() == pytest.approx(0.7, abs=0.025)
     assert np.corrcoef(first[:-1], first[1:])[0, 1] == pytest.approx(autocorrelation, abs=0.02)
+
+
+def test_named_states_pair_with_named_matrices():
+    names, years = ["dry", "wet"], {"wet": [[2]], "dry": [[0.5]]}
+    chain = Environment.markov(pd.DataFrame([[0.6, 0.1], [0.4, 0.9]], names, names))
+    chances = {"dry": 0.2, "wet": 0.8}
+    for named in (
+        chain,
+        Environment.independent(chances),
+        Environment.independent(pd.Series(chances)),
+    ):
+        assert mean_matrix(years, named)[0, 0] == pytest.approx(1.7)
 
 
 def test_columns_are_sources():

@@ -125,6 +125,11 @@ def test_global_optimal_of_a_large_sparse_operator():
     assert (best.amplification, best.time) == pytest.approx((peak, time), rel=1e-6)
 
 
+def test_reactivity_of_a_long_uniform_coast():
+    A = sparse.diags_array([0.3, -0.38, 0.1], offsets=[-1, 0, 1], shape=(20_000, 20_000))
+    assert transient.reactivity(A) == pytest.approx(-0.38 + 0.4 * math.cos(math.pi / 20_001), 1e-10)
+
+
 def test_dense_work_on_a_large_matrix_is_refused():
     A = sparse_network(6_000, signed=True)
     for call in (transient.resilience, transient.stationary_covariance):

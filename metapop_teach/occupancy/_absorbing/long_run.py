@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from metapop_teach._errors import InputError
 from metapop_teach._progress import progress
 from metapop_teach._types import Array
-from metapop_teach.matrix._graph import Graph
+from metapop_teach.matrix._dominant import Dominant
+from metapop_teach.matrix._graph import Graph, Mask
 from metapop_teach.occupancy._absorbing.chain import Chain
 from metapop_teach.occupancy._absorbing.elimination import Elimination
 
@@ -36,6 +38,12 @@ def quasi_stationary(chain: Chain, start: Array) -> tuple[Array, float]:
     """
     reached = chain.reached_from(start > 0)
     part = chain.among(reached)
+    if reached.sum() > _SQUARING_STATES and (lingering := _slowest_class(part)) is not None:
+        # The limit does not depend on the way there, so start where the chain lingers.
+        start = np.zeros(len(start))
+        start[reached] = lingering
+        reached = chain.reached_from(start > 0)
+        part = chain.among(reached)
     # A slight extra exit everywhere leaves the eigenvectors alone, and keeps the inverse finite.
     slowest = min(part.rates.data.min(initial=np.inf), part.exits[part.exits > 0].min(initial=1))
     factors = Elimination(replace(part, exits=part.exits + 1e-40 * slowest))
@@ -54,7 +62,7 @@ def quasi_stationary(chain: Chain, start: Array) -> tuple[Array, float]:
         if size > _SQUARING_STATES:
             raise InputError(
                 "The quasi-stationary distribution did not settle, because the rates differ too "
-                "widely for a chain of this size. Use fewer patches, or set the tiniest rate to 0."
+                "widely for a chain of this size. Use fewer patches."
             )
         power = np.array([factors.solve(unit, transposed=True) for unit in np.eye(size)])
         for _ in range(120):
@@ -67,6 +75,15 @@ def quasi_stationary(chain: Chain, start: Array) -> tuple[Array, float]:
     found = np.zeros(len(start))
     found[reached] = _scaled(shares)
     return found, float(found @ chain.exits)
+
+
+def _slowest_class(chain: Chain) -> Mask | None:
+    """The one class of a reducible chain that is left most slowly, if one clearly is."""
+    if Graph.of(chain.rates).is_irreducible():
+        return None
+    leaving = chain.rates.sum(axis=1) + chain.exits
+    dominant = Dominant(chain.rates + sparse.diags_array(leaving.max() - leaving))
+    return dominant.leading if dominant.is_simple else None
 
 
 def _scaled(values: Array) -> Array:
