@@ -16,7 +16,7 @@ def mean_time() -> None:
 def run() -> Iterator[Row]:
     forward = (20 * bilby(50, 50).generator().T).tocsr()
     full = (np.arange(forward.shape[0]) == forward.shape[0] - 1).astype(float)
-    baseline = seconds(lambda: expm_multiply(forward, full), repeats=1)
+    baseline = seconds(lambda: expm_multiply(forward, full))
     ours = seconds(lambda: bilby(50, 50).extinction_probability(20))
     yield speed_up("20-year extinction risk, 50 + 50 patches", ours, baseline, "`expm_multiply`", 5)
     ours = seconds(mean_time, repeats=1)

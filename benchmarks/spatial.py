@@ -41,8 +41,8 @@ def run() -> Iterator[Row]:
     for layout in ("random", "grid", "ring"):
         blocks = synthetic_blocks(layout)
         A = analyse(blocks).matrix()
-        ours = seconds(lambda blocks=blocks: analyse(blocks))
-        bare = seconds(lambda A=A: (eigs(A, k=1), eigs(A.T, k=1)))
+        ours = seconds(lambda blocks=blocks: analyse(blocks), repeats=5)
+        bare = seconds(lambda A=A: (eigs(A, k=1), eigs(A.T, k=1)), repeats=5)
         yield Row(
             f"λ and elasticities, 10,000 patches × 5 stages, {layout} links",
             f"{ours:.2f} s",

@@ -5,6 +5,7 @@ classes' own roots, and its eigenvectors spread from that class along the arrows
 """
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -101,18 +102,13 @@ class Dominant:
         roots = np.zeros(graph.size)
         np.maximum.at(roots, classes, inner.diagonal())
 
-        inner = inner.arrows(np.argsort(classes[inner.rows], kind="stable"))
-        starts = np.searchsorted(classes[inner.rows], np.arange(graph.size + 1))
         looped = np.flatnonzero(np.bincount(classes) > 1)
         best = roots.max()
-        for label in looped[np.argsort(-upper[looped])]:
+        for label, part in _parts(inner, classes, looped[np.argsort(-upper[looped])]):
             if upper[label] < best * (1 - 2 * _TIE):
                 break
-            own = inner.arrows(np.arange(starts[label], starts[label + 1]))
-            nodes, rows = np.unique(own.rows, return_inverse=True)
-            part = Graph(len(nodes), rows, np.searchsorted(nodes, own.columns), own.values)
-            self._solved[int(label)] = _Irreducible(part)
-            roots[label] = self._solved[int(label)].root
+            self._solved[label] = _Irreducible(part)
+            roots[label] = self._solved[label].root
             best = max(best, roots[label])
         return roots[classes]
 
@@ -168,6 +164,19 @@ def finite_exp(logs: Array, what: str) -> Array:
             "hold. Use elasticities, which do not depend on scale."
         )
     return np.exp(logs)
+
+
+def _parts(inner: Graph, classes: Indices, labels: Indices) -> Iterator[tuple[int, Graph]]:
+    """The submatrix of each of these classes. With many, one sort beats a scan for each."""
+    if len(labels) <= 8:
+        yield from ((label, inner.among(classes == label)) for label in labels.tolist())
+        return
+    inner = inner.arrows(np.argsort(classes[inner.rows], kind="stable"))
+    starts = np.searchsorted(classes[inner.rows], np.arange(inner.size + 1))
+    for label in labels.tolist():
+        own = inner.arrows(np.arange(starts[label], starts[label + 1]))
+        nodes, rows = np.unique(own.rows, return_inverse=True)
+        yield label, Graph(len(nodes), rows, np.searchsorted(nodes, own.columns), own.values)
 
 
 def _log_sum(logs: Array) -> float:

@@ -5,10 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageChops
 
 from metapop_teach._errors import InputError, ModelWarning
 from metapop_teach.plots._style import STYLE
@@ -35,6 +37,7 @@ class Painter:
         with rc_context(STYLE):
             figure, _ = self._compose(opening)
             figure.draw_without_rendering()
+            self._scales, self._scales_picture = _scales(figure), _picture_of_scales(figure)
         self._places = [ax.get_position(original=True) for ax in figure.axes]
         self._limits = [(ax.get_xlim(), ax.get_ylim()) for ax in figure.axes]
         self.opening = self.paint(opening)
@@ -53,8 +56,15 @@ class Painter:
                     ax.set_position(place)
                     if moved:
                         ax.set(xlim=x, ylim=y)
-            pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-        picture = Image.frombytes("RGBA", size, bytes(pixels)).convert("RGB")
+            # Ticks take over half the drawing time, and are nearly always those of the opening.
+            if same_scales := _scales(figure) == self._scales:
+                for axis in _visible_axes(figure):
+                    axis.set_visible(False)
+            canvas = FigureCanvasAgg(figure)
+            canvas.draw()
+        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        if same_scales:
+            picture = ImageChops.multiply(picture, self._scales_picture)
         return Frame(picture, note, moved)
 
     def _compose(self, values: Mapping[str, Any]) -> tuple[Figure, str]:
@@ -69,3 +79,26 @@ class Painter:
             else:
                 warnings.warn(warning.message, stacklevel=2)
         return figure, " ".join(dict.fromkeys(notes))
+
+
+def _visible_axes(figure: Figure) -> list[Axis]:
+    shown = (ax for ax in figure.axes if ax.axison and ax.get_visible())
+    return [axis for ax in shown for axis in (ax.xaxis, ax.yaxis) if axis.get_visible()]
+
+
+def _scales(figure: Figure) -> list[tuple[Any, ...]]:
+    """All that decides how each axis looks, found without making its ticks."""
+    found = []
+    for axis in _visible_axes(figure):
+        places = list(map(float, axis.get_majorticklocs()))
+        texts = axis.get_major_formatter().format_ticks(places)
+        found.append((axis.get_label_text(), axis.get_tick_params(), places, texts))
+    return found
+
+
+def _picture_of_scales(figure: Figure) -> Image.Image:
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    for axis in _visible_axes(figure):
+        axis.draw(renderer)
+    ink = Image.fromarray(np.asarray(renderer.buffer_rgba()))
+    return Image.alpha_composite(Image.new("RGBA", ink.size, "white"), ink).convert("RGB")

@@ -66,6 +66,12 @@ def test_identical_isolated_patches(form):
             undefined(A)
 
 
+def test_the_best_of_many_isolated_patches():
+    blocks = [irreducible_matrix(seed, 3) for seed in range(40)]
+    best = max(abs(np.linalg.eigvals(blocks)).ravel())
+    assert matrix.growth_rate(sparse.block_diag(blocks)) == pytest.approx(best, rel=1e-12)
+
+
 def test_identical_patches_in_a_row_end_up_in_the_last():
     A = [[0.9, 0], [0.1, 0.9]]
     assert matrix.stable_distribution(A) == pytest.approx([0, 1])

@@ -6,6 +6,7 @@ import pytest
 
 from metapop_teach import InputError, matrix, spatial
 from metapop_teach.widgets import Slider, explore
+from metapop_teach.widgets._frames import Painter
 
 
 @pytest.fixture
@@ -52,6 +53,20 @@ def test_live_axes_hold_still():
     explore(draw, rate=Slider("Rate", [1, 5])).widget.children[0].value = 5
     assert drawn[-1].get_ylim() == drawn[0].get_ylim()
     assert drawn[-1].get_position().bounds == drawn[0].get_position().bounds
+
+
+@pytest.mark.parametrize("label", ["the opening's", "another"])
+def test_a_frame_with_reused_ticks_looks_like_one_drawn_whole(label):
+    def draw(figure, label):
+        left, right = figure.subplots(1, 2)
+        left.semilogy([1, 50])
+        right.bar(["a", "b"], [1, 2])
+        right.set_xlabel(label)
+
+    reused = Painter(draw, {"label": "the opening's"}, (7, 3)).paint({"label": label}).picture
+    whole = Painter(draw, {"label": "a third"}, (7, 3)).paint({"label": label}).picture
+    # Where a tick meets its spine, the order of drawing shifts a grey by a little.
+    assert np.abs(np.asarray(reused, int) - np.asarray(whole, int)).max() <= 3
 
 
 def test_a_live_failure_is_shown_and_raised():

@@ -52,11 +52,14 @@ def evolve(
 
 def _step_distributions(forward: sparse.csr_array, vector: Array, ticks: Array) -> Array:
     windows, found = [_poisson(mean) for mean in ticks], np.zeros((len(ticks), len(vector)))
-    for k in progress(range(max(low + len(own) for low, own in windows)), description="Stepping"):
-        for row, (low, own) in enumerate(windows):
-            if 0 <= k - low < len(own):
-                found[row] += own[k - low] * vector
-        vector = forward @ vector
+    batch = np.empty((int(np.clip(2e6 // len(vector), 1, 128)), len(vector)))
+    last = max(low + len(own) for low, own in windows)
+    for first in progress(range(0, last, len(batch)), description="Stepping"):
+        for row in range(len(batch)):
+            batch[row], vector = vector, forward @ vector
+        for total, (low, own) in zip(found, windows, strict=True):
+            weights = own[max(first - low, 0) : max(first + len(batch) - low, 0)]
+            total += weights @ batch[max(low - first, 0) :][: len(weights)]
     return found
 
 
