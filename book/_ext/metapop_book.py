@@ -75,8 +75,12 @@ def drop_thebe(
 
 
 def allow_parallel_reading(app: Sphinx) -> None:
-    """These two keep no state while reading, but do not declare it."""
-    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+    """These keep no state while reading, but do not declare it."""
+    for name in (
+        "sphinx_multitoc_numbering",
+        "sphinx_jupyterbook_latex",
+        "sphinx-mathjax-offline",
+    ):
         if name in app.extensions:
             app.extensions[name].parallel_read_safe = True
 
