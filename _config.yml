@@ -37,6 +37,8 @@ sphinx:
     html_css_files: [book.css]
     myst_heading_anchors: 3
     nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     add_module_names: false

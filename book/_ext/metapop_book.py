@@ -7,6 +7,7 @@ What the pages need beyond plain Markdown is added here.
 import itertools
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,16 @@ from metapop_teach.classroom import class_copy, is_solution
 OPEN_SOLUTION = '<details class="solution"><summary>Solution</summary>'
 
 
-def fold_solutions(app: Sphinx, name: str, source: list[str]) -> None:
+def fold_cells(app: Sphinx, name: str, source: list[str]) -> None:
     if not str(app.env.doc2path(name)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        # Drawing code would stand between a question and its sliders.
+        if cell["cell_type"] == "code" and "\nexplore(" in "".join(
+            cell["source"]
+        ):
+            cell["metadata"]["tags"] = ["hide-input"]
     cells = []
     for solution, group in itertools.groupby(notebook["cells"], is_solution):
         run = list(group)
@@ -74,6 +81,13 @@ def drop_thebe(
     ]
 
 
+def hide_private_fields(
+    *details: Any,
+) -> tuple[str | None, str | None]:
+    *_, signature, returns = details
+    return signature and re.sub(r", _\w+(=\w+)?", "", signature), returns
+
+
 def allow_parallel_reading(app: Sphinx) -> None:
     """These keep no state while reading, but do not declare it."""
     for name in (
@@ -111,7 +125,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.parallel = min(os.cpu_count() or 1, 4)
     app.connect("config-inited", set_buttons)
     app.connect("builder-inited", allow_parallel_reading)
-    app.connect("source-read", fold_solutions)
+    app.connect("autodoc-process-signature", hide_private_fields)
+    app.connect("source-read", fold_cells)
     app.connect("doctree-read", polish)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", write_downloads)

@@ -101,7 +101,7 @@ class Report:
         for finding in self._folded():
             text = f"<b>{html_text(finding.where)}.</b> {html_text(finding.claim)}"
             if finding.explanation:
-                text += f"<br><small>{html_text(finding.explanation)}</small>"
+                text += f"<br><i>{html_text(finding.explanation)}</i>"
             verdict = f"{_MARKS[finding.verdict]}&nbsp;{finding.verdict}"
             verdict = verdict if finding.verdict == "reproduced" else f"<b>{verdict}</b>"
             cells = text, html_text(finding.printed), html_text(finding.computed), verdict

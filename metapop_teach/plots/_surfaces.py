@@ -60,7 +60,7 @@ def _coloured_contours(
 ) -> None:
     # The extremes at the very edge would crowd out the levels that matter.
     low, high = np.quantile(values[1:-1, 1:-1] if min(values.shape) > 2 else values, [0.01, 0.95])
-    levels = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+    levels = np.array(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high))
     levels = levels[(np.abs(levels - even) > 1e-9) & (levels >= low) & (levels <= high)]
     colours = [BLUE if level > even else ORANGE for level in levels]
     style: dict[str, Any] = {"colors": colours, "linestyles": "solid", "linewidths": 1.2}
