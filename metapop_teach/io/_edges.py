@@ -13,8 +13,8 @@ from metapop_teach._labels import label_key, whole
 from metapop_teach.io._files import natural_order
 from metapop_teach.io._grid import Grid, Row, quoted
 from metapop_teach.io._labelled import LabelledMatrix
+from metapop_teach.io._layout import MOST_TITLE_ROWS, filled_columns, without_footnotes
 from metapop_teach.io._numbers import ZERO_MARKS, is_number, is_text, to_values
-from metapop_teach.io._square import MOST_TITLE_ROWS, filled_columns, without_footnotes
 
 _END_WORDS = (
     {"source", "sources", "from", "origin", "release", "src", "donor", "start"},

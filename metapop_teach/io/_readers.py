@@ -23,7 +23,8 @@ from metapop_teach.io._files import (
 )
 from metapop_teach.io._grid import Grid
 from metapop_teach.io._labelled import LabelledMatrix
-from metapop_teach.io._square import Layout, find_layout, is_notes, read_square, required_layout
+from metapop_teach.io._layout import Layout, find_layout, is_notes, required_layout
+from metapop_teach.io._square import read_square
 
 _ONE = 1.001  # probabilities that were rounded may sum to a little more
 _OTHER_WAY = {"columns": "rows", "rows": "columns"}

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from metapop_teach._types import Array
@@ -67,6 +68,11 @@ def _coloured_contours(
     lines = ax.contour(surface.x, surface.y, values, levels, **style)
     if labelled:
         # The middle of each contour's longest piece is clear of the edges.
-        longest = (max(pieces, key=len) for pieces in lines.allsegs if pieces)
+        longest = map(_longest_piece, lines.get_paths())
         spots = [piece[len(piece) // 2] for piece in longest if len(piece) > 4]
         ax.clabel(lines, fmt="%g", fontsize=9, manual=spots)
+
+
+def _longest_piece(path: Path) -> Array:
+    starts = np.flatnonzero(np.asarray(path.codes) == Path.MOVETO)
+    return max(np.split(np.asarray(path.vertices, float), starts), key=len)
