@@ -114,6 +114,13 @@ def test_birth_death_closed_form(land):
     assert land.quasi_stationary().decay_rate * float(total) == pytest.approx(1, rel=1e-11)
 
 
+@pytest.mark.parametrize("sizes", [(12, 0), (6, 12)])
+def test_the_risk_after_settling_matches_the_whole_distribution(sizes):
+    land, times = bilby(*sizes), [1, 20, 90]
+    extinct = land.distribution(times)[:, : land.unprotected + 1].sum(axis=1)
+    np.testing.assert_allclose(land.extinction_probability(times), extinct, rtol=1e-9)
+
+
 def test_figure_2():
     settled = illustration().quasi_stationary()
     assert settled.decay_rate == pytest.approx(0.000844483, abs=5e-10)

@@ -31,7 +31,7 @@ def seconds_needed(states: float, fastest_rate: float, times: Array) -> tuple[fl
 def evolve(
     generator: sparse.csr_array, start: Array, times: Array, watched: Indices | None
 ) -> Array:
-    """p(t) at each time, as rows. With `watched`, only the total of those states."""
+    """p(t) at each time, as rows. With `watched`, only the total of those absorbing states."""
     size, fastest = len(start), -float(generator.diagonal().min())
     stepping, squaring = seconds_needed(size, fastest, times)
     if min(stepping, squaring) > MOST_SECONDS:
@@ -64,18 +64,31 @@ def _step_distributions(forward: sparse.csr_array, vector: Array, ticks: Array) 
 
 
 def _step_totals(forward: sparse.csr_array, vector: Array, ticks: Array, watched: Indices) -> Array:
-    first, weights = _poisson(float(ticks.max()))
+    mean = float(ticks.max())
+    first, weights = _poisson(mean)
     # One spare entry, as rounding can end a smaller mean's weights a step later.
     series, so_far = np.zeros(first + len(weights) + 1), 0.0
+    living = ~np.isin(np.arange(len(vector)), watched)
     for k in progress(range(len(series) - 1), description="Stepping"):
         series[k] = vector[watched].sum()
         so_far += weights[k - first] * series[k] if k >= first else 0
         vector, previous = forward @ vector, vector
-        if k > ticks.max() and k % 16 == 0:
-            # No later step multiplies any entry by more than this one did, which bounds the rest.
-            rest = weights[k - first + 1 :]
-            with np.errstate(all="ignore"):
-                growth = np.nanmax(vector / previous) ** np.arange(1, len(rest) + 1)
+        if k % 32:
+            continue
+        # No later step multiplies an entry by more, or by less, than the extremes of this one.
+        with np.errstate(all="ignore"):
+            ratios = vector / previous
+            spread = np.fmax.reduce(ratios[living]) - np.fmin.reduce(ratios[living])
+            if spread * (max(mean - k, 0) + 8 * math.sqrt(mean) + 8) <= 1e-9:
+                # The survivors have settled, so they now leave at one constant rate.
+                mass = previous[living].sum()
+                leaving = min((forward @ (previous * living))[watched].sum() / mass, 1)
+                later = np.arange(1, len(series) - k)
+                series[k + 1 :] = series[k] - mass * np.expm1(later * np.log1p(-leaving))
+                break
+            if k > mean:
+                rest = weights[k - first + 1 :]
+                growth = np.fmax.reduce(ratios) ** np.arange(1, len(rest) + 1)
                 if rest @ np.fmin(series[k] * growth, 1) <= 1e-13 * so_far:
                     break
     return np.array([own @ series[low : low + len(own)] for low, own in map(_poisson, ticks)])
