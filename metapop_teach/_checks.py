@@ -135,6 +135,12 @@ def matrix(value: MatrixLike, name: str = "A", *, nonnegative: bool = True) -> M
 
     A DataFrame's rows are put in the order of its columns when both hold the same names.
     """
+    if type(value) is np.ndarray and value.dtype == float and value.size <= 400:
+        # The commonest input, whose checks would otherwise take as long as its eigenvalues.
+        entries = value.ravel().tolist()
+        is_square = value.ndim == 2 and value.size == len(value) ** 2 > 0
+        if is_square and min(entries) >= 0 and sum(entries) < math.inf:
+            return value.copy()
     labels = labels_of(value)
     if not hasattr(value, "to_numpy"):
         if hasattr(value, "labels") and hasattr(value, "values"):

@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 
 
+class Words(str):
+    """Text that a result prints as it stands, without quotes."""
+
+
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Result:
     """Subclass with ``@dataclass(frozen=True, repr=False, eq=False)``."""
@@ -33,6 +37,8 @@ class Result:
 def _summary(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.6g}"
+    if isinstance(value, Words):
+        return value
     if isinstance(value, np.ndarray):
         if value.size > 36 or value.ndim > 2:
             return f"array of shape {value.shape}"

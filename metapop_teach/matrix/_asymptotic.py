@@ -1,6 +1,6 @@
 """Projection, and where it leads in the long run."""
 
-import math
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from metapop_teach._errors import InputError
 from metapop_teach._labels import labels_of
 from metapop_teach._progress import progress
 from metapop_teach._types import Array, MatrixLike
-from metapop_teach.matrix._dominant import Dominant, finite_exp
+from metapop_teach.matrix import _direct
+from metapop_teach.matrix._analysis import analyze
+from metapop_teach.matrix._dominant import Dominant
 from metapop_teach.matrix._graph import Graph
-from metapop_teach.matrix._subdominant import second_modulus
 
 
 def growth_rate(A: MatrixLike) -> float:
@@ -29,6 +30,27 @@ def growth_rate(A: MatrixLike) -> float:
     return Dominant(_checks.matrix(A)).value
 
 
+def growth_rates(matrices: Any) -> Array:
+    """λ of many matrices of one size, from a stack of shape (k, n, n), a list or a dict.
+
+    It is as accurate as `growth_rate`, and for small matrices several times quicker than a loop.
+
+    Examples
+    --------
+    >>> growth_rates([[[0, 2], [0.25, 0.5]], [[0, 6], [0.25, 0.5]]]).round(6)
+    array([1. , 1.5])
+    """
+    stack, _ = _checks.matrix_stack(matrices, "matrices")
+    found = np.full(len(stack), np.nan)
+    if isinstance(stack, np.ndarray):
+        batch = max(200_000 // stack[0].size, 1)
+        for first in progress(range(0, len(stack), batch), description="Growth rates"):
+            found[first : first + batch] = _direct.roots(stack[first : first + batch])
+    for index in progress(np.flatnonzero(np.isnan(found)), description="Growth rates"):
+        found[index] = Dominant(stack[index]).value
+    return found
+
+
 def stable_distribution(A: MatrixLike) -> Array:
     """The long-run share of each stage, w: the right eigenvector of λ, scaled to sum to 1.
 
@@ -44,7 +66,7 @@ def stable_distribution(A: MatrixLike) -> Array:
     >>> stable_distribution([[0, 2], [0.25, 0.5]]).round(4)
     array([0.6667, 0.3333])
     """
-    return np.exp(Dominant(_checks.matrix(A)).log_right)
+    return analyze(A).stable_distribution
 
 
 def reproductive_value(A: MatrixLike) -> Array:
@@ -57,7 +79,7 @@ def reproductive_value(A: MatrixLike) -> Array:
     >>> reproductive_value([[0, 2], [0.25, 0.5]]).round(4)
     array([0.5, 2. ])
     """
-    return finite_exp(Dominant(_checks.matrix(A)).log_left, "reproductive values")
+    return analyze(A).reproductive_value
 
 
 def damping_ratio(A: MatrixLike) -> float:
@@ -71,21 +93,7 @@ def damping_ratio(A: MatrixLike) -> float:
     >>> round(damping_ratio([[0, 2], [0.25, 0.5]]), 6)
     2.0
     """
-    whole = Dominant(_checks.matrix(A))
-    if whole.value == 0:
-        raise InputError(
-            "λ is 0, because the life cycle has no loop, so the damping ratio is undefined. "
-            "Check that fertility is included."
-        )
-    leading = whole.graph.among(whole.leading)
-    if not whole.is_simple or leading.period() > 1:
-        return 1.0
-    if whole.leading.all():
-        second = second_modulus(whole)
-    else:
-        others = Dominant(whole.graph.among(~whole.leading))
-        second = max(second_modulus(Dominant(leading)), others.value)
-    return max(whole.value / second, 1.0) if second > 0 else math.inf
+    return analyze(A).damping_ratio
 
 
 def is_irreducible(A: MatrixLike) -> bool:

@@ -1,7 +1,8 @@
 """The package's one routine for the dominant eigenvalue of a non-negative matrix.
 
-The stages are split into classes that can all reach each other. λ is the greatest of the
-classes' own roots, and its eigenvectors spread from that class along the arrows.
+A small matrix first tries the direct path. Otherwise the stages are split into classes that can
+all reach each other. λ is the greatest of the classes' own roots, and its eigenvectors spread from
+that class along the arrows.
 """
 
 import math
@@ -13,7 +14,7 @@ from scipy.sparse import csgraph
 
 from metapop_teach._errors import InputError
 from metapop_teach._types import Array, Indices, Matrix
-from metapop_teach.matrix import _arnoldi, _noda
+from metapop_teach.matrix import _arnoldi, _direct, _noda
 from metapop_teach.matrix._graph import Graph, Mask
 from metapop_teach.matrix._resolvent import log_solve
 
@@ -44,26 +45,43 @@ class _Irreducible:
 class Dominant:
     """λ of a checked matrix, and on demand its eigenvectors, as logs so that none overflows."""
 
-    def __init__(self, A: Matrix | Graph) -> None:
-        self.graph = graph = A if isinstance(A, Graph) else Graph.of(A)
-        if graph.is_irreducible():
-            self._solved = {int(graph.classes[0]): _Irreducible(graph)}
-            roots = np.full(graph.size, next(iter(self._solved.values())).root)
-        else:
-            self._solved = {}
-            roots = self._class_roots()
-        self.value = float(roots.max())
-        self.leading: Mask = roots >= self.value * (1 - _TIE)
+    def __init__(self, A: Matrix | Graph, *, try_direct: bool = True) -> None:
+        self._given = A
+        self._solved: dict[int, _Irreducible] = {}
+        self.direct = None
+        if try_direct and isinstance(A, np.ndarray):
+            self.direct = _direct.Direct.of(A)
+        elif try_direct and self.graph.size <= _direct.LARGEST:
+            self.direct = _direct.Direct.of(self.graph.to_dense())
+        self.value = self.direct.value if self.direct else float(self._roots.max())
+
+    @cached_property
+    def graph(self) -> Graph:
+        return self._given if isinstance(self._given, Graph) else Graph.of(self._given)
+
+    @cached_property
+    def direct_vectors(self) -> tuple[Array, Array] | None:
+        """w and v, if the direct path can prove them. Their products cannot overflow."""
+        return self.direct.vectors() if self.direct else None
+
+    @cached_property
+    def leading(self) -> Mask:
         """The stages of every class that grows at λ by itself."""
+        if self.direct_vectors:
+            w, v = self.direct_vectors
+            return w * v > 0
+        return self._roots >= self._roots.max() * (1 - _TIE)
 
     @cached_property
     def is_simple(self) -> bool:
         """Whether one class alone grows at λ."""
-        return bool(np.ptp(self.graph.classes[self.leading]) == 0)
+        return bool(self.direct_vectors or np.ptp(self.graph.classes[self.leading]) == 0)
 
     @cached_property
     def log_right(self) -> Array:
         """log w, where w sums to 1."""
+        if self.direct_vectors:
+            return _log(self.direct_vectors[0])
         label = self._last_leading_class()
         log_w = self._spread(self.graph, label, self._solve_class(label).log_right)
         return log_w - _log_sum(log_w)
@@ -71,6 +89,8 @@ class Dominant:
     @cached_property
     def log_left(self) -> Array:
         """log v, where v @ w is 1."""
+        if self.direct_vectors:
+            return _log(self.direct_vectors[1])
         if not self.is_simple:
             raise self._tie_error(self.leading, "reproductive values and sensitivities are")
         label = self._last_leading_class()
@@ -91,9 +111,13 @@ class Dominant:
         rows, columns = index
         return finite_exp(self.log_left[rows] + self.log_right[columns], "sensitivities")
 
-    def _class_roots(self) -> Array:
+    @cached_property
+    def _roots(self) -> Array:
         """Each stage's class root, or a lower bound on it where that class cannot lead."""
         graph, classes = self.graph, self.graph.classes
+        if graph.is_irreducible():
+            whole = self._solved[int(classes[0])] = _Irreducible(graph)
+            return np.full(graph.size, whole.root)
         inner = graph.arrows(classes[graph.rows] == classes[graph.columns])
         bounds = np.zeros((2, graph.size))
         np.maximum.at(bounds[0], classes, inner.row_sums())
@@ -177,6 +201,11 @@ def _parts(inner: Graph, classes: Indices, labels: Indices) -> Iterator[tuple[in
         own = inner.arrows(np.arange(starts[label], starts[label + 1]))
         nodes, rows = np.unique(own.rows, return_inverse=True)
         yield label, Graph(len(nodes), rows, np.searchsorted(nodes, own.columns), own.values)
+
+
+def _log(values: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(values)
 
 
 def _log_sum(logs: Array) -> float:

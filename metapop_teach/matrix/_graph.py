@@ -96,5 +96,7 @@ class Graph:
 
     def period(self) -> int:
         """The greatest common divisor of the loop lengths of an irreducible graph."""
+        if (self.rows == self.columns).any():
+            return 1
         level = self.steps_from(np.arange(self.size) == 0).astype(np.intp)
         return int(np.gcd.reduce(level[self.columns] + 1 - level[self.rows]))

@@ -7,8 +7,10 @@ import numpy as np
 
 from metapop_teach import _checks
 from metapop_teach._types import Matrix, MatrixLike
+from metapop_teach.matrix._analysis import analyze
 from metapop_teach.matrix._chain_rule import call_model, chain_rule
-from metapop_teach.matrix._dominant import Dominant, finite_exp
+from metapop_teach.matrix._dominant import Dominant
+from metapop_teach.matrix._outer import contributions, midway
 
 
 def sensitivity(A: MatrixLike) -> Matrix:
@@ -23,9 +25,7 @@ def sensitivity(A: MatrixLike) -> Matrix:
     array([[0.3333, 0.1667],
            [1.3333, 0.6667]])
     """
-    checked = _checks.matrix(A)
-    dominant = Dominant(checked)
-    return block_sensitivity(checked, dominant.log_left, dominant.log_right)
+    return analyze(A).sensitivity
 
 
 def elasticity(A: MatrixLike) -> Matrix:
@@ -39,10 +39,27 @@ def elasticity(A: MatrixLike) -> Matrix:
     array([[0.    , 0.3333],
            [0.3333, 0.3333]])
     """
-    checked = _checks.matrix(A)
-    dominant = Dominant(checked)
-    log_rate = dominant.log_value
-    return block_elasticity(checked, dominant.log_left - log_rate, dominant.log_right)
+    return analyze(A).elasticity
+
+
+def ltre(reference: MatrixLike, treatment: MatrixLike) -> Matrix:
+    """Each entry's contribution to λ(treatment) − λ(reference): a life table response experiment.
+
+    A contribution is the entry's change times its sensitivity in the matrix midway between the
+    two (Caswell 2001, chapter 10). Their sum is close to the change in λ, but not equal to it.
+    Labelled stages are put in the order of `reference`. For the separate episodes of two
+    metapopulations, use `spatial.ltre`.
+
+    Examples
+    --------
+    >>> ltre([[0, 2], [0.25, 0.5]], [[0, 1.8], [0.25, 0.6]]).round(4)
+    array([[ 0.    , -0.0337],
+           [ 0.    ,  0.0685]])
+    """
+    (before, after), _ = _checks.named_matrices(
+        [("reference", reference), ("treatment", treatment)]
+    )
+    return contributions(before, after, sensitivity(midway(before, after)))
 
 
 def parameter_sensitivity(
@@ -96,33 +113,6 @@ def parameter_elasticity(
         lambda index: per_rate * dominant.sensitivity_at(index),
         proportional=True,
     )
-
-
-def block_sensitivity(block: Matrix, log_left: Any, log_right: Any) -> Matrix:
-    """The outer product of two vectors, shaped like a matrix or a stack of dense ones."""
-    logs = _log_outer(block, log_left, log_right)
-    return _shaped_like(block, finite_exp(logs, "sensitivities"))
-
-
-def block_elasticity(block: Matrix, log_left: Any, log_right: Any) -> Matrix:
-    """That outer product times the block, in logs, as the product alone may overflow."""
-    with np.errstate(divide="ignore"):
-        log_entries = np.log(block if isinstance(block, np.ndarray) else block.data)
-    return _shaped_like(block, np.exp(log_entries + _log_outer(block, log_left, log_right)))
-
-
-def _log_outer(block: Matrix, log_left: Any, log_right: Any) -> Any:
-    if isinstance(block, np.ndarray):
-        return log_left[..., :, None] + log_right[..., None, :]
-    return np.repeat(log_left, np.diff(block.indptr)) + log_right[block.indices]
-
-
-def _shaped_like(block: Matrix, values: Any) -> Matrix:
-    if isinstance(block, np.ndarray):
-        return values
-    result = block.copy()
-    result.data = values
-    return result
 
 
 def _entries_of(build: Callable[..., MatrixLike]) -> Callable[..., Matrix]:

@@ -1,16 +1,37 @@
 """The size of the second eigenvalue, which has none of the first one's guarantees."""
 
+import math
+
 import numpy as np
 from scipy.sparse.linalg import ArpackError, eigs
 
 from metapop_teach import _checks
-from metapop_teach._errors import warn
+from metapop_teach._errors import InputError, warn
 from metapop_teach._types import Array
 from metapop_teach.matrix._dominant import Dominant
 from metapop_teach.matrix._graph import Graph
 
 
-def second_modulus(irreducible: Dominant) -> float:
+def damping_ratio(whole: Dominant) -> float:
+    if whole.value == 0:
+        raise InputError(
+            "λ is 0, because the life cycle has no loop, so the damping ratio is undefined. "
+            "Check that fertility is included."
+        )
+    second = whole.direct.second_modulus() if whole.direct else None
+    if second is None:
+        leading = whole.graph.among(whole.leading)
+        if not whole.is_simple or leading.period() > 1:
+            return 1.0
+        if whole.leading.all():
+            second = _second_modulus(whole)
+        else:
+            others = Dominant(whole.graph.among(~whole.leading))
+            second = max(_second_modulus(Dominant(leading)), others.value)
+    return max(whole.value / second, 1.0) if second > 0 else math.inf
+
+
+def _second_modulus(irreducible: Dominant) -> float:
     if irreducible.graph.size <= 300:
         irreducible = Dominant(_lumped(irreducible.graph.to_dense()))
     graph = irreducible.graph

@@ -5,7 +5,8 @@ here. Each episode keeps its own small blocks, and sensitivities come back in th
 """
 
 from metapop_teach.spatial._episodes import Demography, Dispersal
+from metapop_teach.spatial._ltre import ltre
 from metapop_teach.spatial._metapopulation import Metapopulation
 from metapop_teach.spatial._permutation import vec_permutation
 
-__all__ = ["Demography", "Dispersal", "Metapopulation", "vec_permutation"]
+__all__ = ["Demography", "Dispersal", "Metapopulation", "ltre", "vec_permutation"]

@@ -13,7 +13,7 @@ from metapop_teach._labels import axis_labels, required_order
 from metapop_teach._types import Array, Matrix, MatrixLike
 from metapop_teach.matrix import project
 from metapop_teach.matrix._dominant import Dominant, finite_exp
-from metapop_teach.matrix._perturbation import block_elasticity, block_sensitivity
+from metapop_teach.matrix._outer import block_elasticity, block_sensitivity
 from metapop_teach.spatial._episodes import Blocks, Demography, Episode
 from metapop_teach.spatial._permutation import positions
 

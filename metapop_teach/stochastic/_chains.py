@@ -25,15 +25,9 @@ class Stepper:
         # Row i of every matrix, then row i + 1 of every matrix...
         self._forward = scaled.transpose(1, 0, 2).reshape(-1, self.size)
         self._backward = scaled.transpose(2, 0, 1).reshape(-1, self.size)
-        self._slots = np.eye(self.environments)
 
     def uniform(self, chains: int) -> Array:
         return np.full((self.size, chains), 1 / self.size)
-
-    def _slotted(self, vectors: Array, states: Any) -> Array:
-        """Each column in its own environment's slot of a taller one that is otherwise zero."""
-        own = self._slots.take(states, axis=1)
-        return (own[:, None, :] * vectors).reshape(-1, vectors.shape[1])
 
     def step(self, vectors: Array, states: Any, *, backward: bool = False) -> tuple[Array, Array]:
         """The next vectors, scaled to sum to 1, and their growth under the scaled matrices."""
@@ -59,10 +53,13 @@ class Stepper:
         return structure, growth
 
     def sweep_backward(
-        self, value: Array, years: Any, structure: Array, growth: Array, counted: Array
+        self, value: Array, years: Any, structure: Array, growth: Array, counted: Array, groups: int
     ) -> Array:
-        """The sums in eq. 12, from v(T) back to the start, with shape (environments, n, n)."""
-        total = np.zeros((self.size, self.environments * self.size))
+        """The sums in eq. 12, from v(T) back to the start, with shape (groups, environments, n, n).
+
+        Chain k is in group k % groups.
+        """
+        weights = np.empty((len(years), *value.shape))
         for t in reversed(range(len(years))):
             overlap = growth[t] * (value * structure[t + 1]).sum(axis=0)
             if overlap.min() < 1e-280:
@@ -70,10 +67,18 @@ class Stepper:
                     "Parts of this population drift more than 280 orders of magnitude apart, "
                     "because they are not linked both ways. Analyse each part alone."
                 )
-            total += (value * (counted[t] / overlap)) @ self._slotted(structure[t], years[t]).T
+            weights[t] = value * (counted[t] / overlap)
             value = self.step(value, years[t], backward=True)[0]
-        by_environment = total.reshape(self.size, self.environments, self.size).swapaxes(0, 1)
-        return by_environment / self.scales[:, None, None]
+        total = np.zeros((groups, self.environments, self.size, self.size))
+        for group in range(groups):
+            states = years[:, group::groups].ravel()
+            left, right = (
+                each[:, :, group::groups].swapaxes(0, 1).reshape(self.size, -1)
+                for each in (weights, structure[:-1])
+            )
+            for state in range(self.environments):
+                total[group, state] = (left * (states == state)) @ right.T
+        return total / self.scales[:, None, None]
 
     def log_growth(self, growth: Array, years: Any) -> Array:
         with np.errstate(divide="ignore"):

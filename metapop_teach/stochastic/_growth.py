@@ -1,8 +1,8 @@
 """What every analysis of a random environment returns."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,8 @@ class Growth(Result):
     _matrices: Array
     _mean_distribution: Array | None
     _sensitivity: Array | None
+    _errors: Sequence[Array] | None = field(default=None, kw_only=True)
+    """Of the sensitivity by environment, the sensitivity and the elasticity, if sampled."""
 
     @property
     def mean_distribution(self) -> Array:
@@ -74,6 +76,29 @@ class Growth(Result):
         """∂ log λs / ∂ log aᵢⱼ for the same proportional change in every year (eq. 10)."""
         return self.elasticity_by_environment.sum(axis=0)
 
+    @property
+    def sensitivity_by_environment_error(self) -> Array:
+        """The standard error of each entry. Like the three below, it is 0 if nothing was sampled.
+
+        These are the errors of the simulation. For those of your data, use `estimate.interval`.
+        """
+        return self._error(0, self.sensitivity_by_environment)
+
+    @property
+    def elasticity_by_environment_error(self) -> Array:
+        """The standard error of each entry of `elasticity_by_environment`."""
+        return self.sensitivity_by_environment_error * self._matrices
+
+    @property
+    def sensitivity_error(self) -> Array:
+        """The standard error of each entry of `sensitivity`."""
+        return self._error(1, self.sensitivity)
+
+    @property
+    def elasticity_error(self) -> Array:
+        """The standard error of each entry of `elasticity`."""
+        return self._error(2, self.elasticity)
+
     def parameter_sensitivity(
         self, build: Callable[..., Any], parameters: Mapping[str, Any]
     ) -> dict[str, Any]:
@@ -89,6 +114,9 @@ class Growth(Result):
     ) -> dict[str, Any]:
         """∂ log λs / ∂ log θ (Strasser's eqs. 19 and 40), as `parameter_sensitivity`."""
         return self._chain_rule(build, parameters, proportional=True)
+
+    def _error(self, index: int, estimate: Array) -> Array:
+        return self._errors[index].copy() if self._errors else np.zeros_like(estimate)
 
     def _shown(self) -> dict[str, Any]:
         if self.log_rate == -math.inf:

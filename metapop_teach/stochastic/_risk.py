@@ -52,7 +52,8 @@ def sample_paths(
     """
     runs = _checks.whole_number(runs, "runs", low=1, high=1e6)
     steps = _checks.whole_number(steps, "steps", high=100_000_000 // runs)
-    return np.array(list(_log_totals(matrices, environment, initial, steps, runs, seed)))
+    futures = _futures(matrices, environment, initial, steps, runs, seed)
+    return np.array([log_total for log_total, _ in futures])
 
 
 def quasi_extinction(
@@ -64,11 +65,18 @@ def quasi_extinction(
     *,
     runs: int = 10_000,
     seed: Seed = None,
+    weights: MatrixLike = None,
 ) -> QuasiExtinction:
     """The probability that total abundance has been at or below `threshold` by each year.
 
     The first year's environment is drawn from the long-run frequencies. Where no run, or every
     run, has crossed the threshold, the standard error is that of half a run, not 0.
+
+    Parameters
+    ----------
+    weights
+        What one individual of each stage counts for in the total; by default 1. With [0, 1, 1],
+        the seeds of the first stage do not count. A year with seeds alone then has a total of 0.
 
     Examples
     --------
@@ -83,7 +91,11 @@ def quasi_extinction(
     # The allowance lets a total that lands exactly on the threshold count, despite rounding.
     limit = math.log(threshold) + 1e-12 if threshold else -math.inf
     crossed, shares = np.zeros(runs, bool), []
-    for log_total in _log_totals(matrices, environment, initial, steps, runs, seed):
+    worth = None if weights is None else _checked_weights(weights, matrices)
+    for log_total, structure in _futures(matrices, environment, initial, steps, runs, seed):
+        if worth is not None:
+            with np.errstate(divide="ignore"):
+                log_total = log_total + np.log(worth @ structure)
         crossed |= log_total <= limit
         shares.append(crossed.mean())
     probability = np.array(shares)
@@ -99,17 +111,26 @@ def checked_start(initial: MatrixLike, matrices: Any) -> Array:
     return start
 
 
-def _log_totals(
+def _checked_weights(weights: MatrixLike, matrices: Any) -> Array:
+    stack, labels = _checks.matrix_stack(matrices, "matrices")
+    worth = _checks.vector(weights, "weights", size=stack[0].shape[0], labels=labels)
+    if not worth.any():
+        raise InputError("weights is all zeros. Let at least one stage count.")
+    return worth
+
+
+def _futures(
     matrices: Any, environment: Environment, initial: MatrixLike, steps: int, runs: int, seed: Seed
-) -> Iterator[Array]:
+) -> Iterator[tuple[Array, Array]]:
+    """Each year's log total and structure, with a column for each run."""
     stack, environment = checked_model(matrices, environment)
     stepper = Stepper(stack)
     start, rng = checked_start(initial, matrices), _checks.generator(seed)
     structure = np.repeat(start[:, None] / start.sum(), runs, axis=1)
     log_total, states = np.full(runs, math.log(start.sum())), None
-    yield log_total
+    yield log_total, structure
     for _ in progress(range(steps), description="Projecting"):
         states = environment._sample(1, runs, rng, states)[0]
         structure, growth = stepper.step(structure, states)
         log_total = log_total + stepper.log_growth(growth, states)
-        yield log_total
+        yield log_total, structure

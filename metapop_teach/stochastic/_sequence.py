@@ -76,7 +76,7 @@ def analyze_sequence(
     if log_rate > -math.inf:
         mean_structure = structure[:-1, :, 0].mean(axis=0)
         share = np.full(years.shape, 1 / len(years))
-        sensitivity = stepper.sweep_backward(values[0], years, structure, growth, share)
+        sensitivity = stepper.sweep_backward(values[0], years, structure, growth, share, 1)[0]
     return SequenceGrowth(
         log_rate,
         0.0,

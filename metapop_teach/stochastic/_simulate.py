@@ -16,6 +16,7 @@ from metapop_teach.stochastic._growth import Growth
 
 _FEWEST_CHAINS, _MOST_CHAINS = 64, 512
 _STORED_NUMBERS = 1_500_000
+_STORED_SUMS = 20_000_000
 _FEWEST_SPELLS = 20
 
 
@@ -24,8 +25,8 @@ def simulate(
 ) -> Growth:
     """Estimate log λs, the mean structure and the sensitivities (eqs. 3-12).
 
-    The steps are shared among 64 to 512 independent populations, and the standard error comes
-    from the spread between them, so it holds however long an environment persists. Each has
+    The steps are shared among 64 to 512 independent populations, and the standard errors come
+    from the spread between them, so they hold however long an environment persists. Each has
     extra years at both ends, as many as a trial shows that w(t) and v(t) need to forget their
     start. Memory does not grow with `steps`.
 
@@ -63,7 +64,8 @@ def simulate(
     chains = min(int(np.clip(12 * math.sqrt(steps / margin), _FEWEST_CHAINS, _MOST_CHAINS)), steps)
     log_sums, counts = np.zeros((2, chains))
     visits, structure_sum = np.zeros(len(stack)), np.zeros(stepper.size)
-    sensitivity = np.zeros(stack.shape)
+    groups = min(int(np.clip(_STORED_SUMS // stack.size, 8, _FEWEST_CHAINS)), chains)
+    sums = np.zeros((groups, *stack.shape))
     run_in = environment._sample(margin, chains, rng)
     start = stepper.run(stepper.uniform(chains), run_in)
     block = max(_STORED_NUMBERS // ((stepper.size + 3) * chains), margin // 2)
@@ -72,7 +74,7 @@ def simulate(
         value = stepper.run(stepper.uniform(chains), ahead[::-1], backward=True)
         if not (growth.all() and value.any(axis=0).all()):
             return doomed
-        sensitivity += stepper.sweep_backward(value, years, structure, growth, counted)
+        sums += stepper.sweep_backward(value, years, structure, growth, counted, groups)
         log_sums += (stepper.log_growth(growth, years) * counted).sum(axis=0)
         counts += counted.sum(axis=0)
         visits += np.bincount(years.ravel(), counted.ravel(), len(stack))
@@ -82,8 +84,14 @@ def simulate(
     log_rate = float(log_sums.sum() / steps)
     spread = np.std(log_sums - log_rate * counts, ddof=1) * math.sqrt(chains) / steps
     error = math.hypot(spread, memory)  # what is left of the start counts as error too
+    sensitivity = sums.sum(axis=0) / steps
+    sums -= np.bincount(np.arange(chains) % groups, counts)[:, None, None, None] * sensitivity
+    errors = [
+        np.hypot.reduce(departures, axis=0) * math.sqrt(groups / (groups - 1)) / steps
+        for departures in (sums, sums.sum(axis=1), np.einsum("geij,eij->gij", sums, stack))
+    ]
     return Growth(
-        log_rate, error, visits / steps, stack, structure_sum / steps, sensitivity / steps
+        log_rate, error, visits / steps, stack, structure_sum / steps, sensitivity, _errors=errors
     )
 
 

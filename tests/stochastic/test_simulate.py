@@ -12,6 +12,7 @@ from metapop_teach.papers.aberg import andropogon, critical_frequency
 from metapop_teach.stochastic import (
     Environment,
     analyze_sequence,
+    quasi_extinction,
     simulate,
     small_noise_approximation,
     solve_two_patch,
@@ -194,3 +195,30 @@ def test_a_sequence_against_the_plain_product():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_intervals_for_sensitivities_and_elasticities_cover_the_exact_ones():
+    matrices = [[[2.2, 0.1], [0.3, 0.8]], [[0.2, 0.1], [0.05, 0.8]]]
+    environment = Environment.independent([0.7, 0.3])
+    exact = solve_two_patch(matrices, environment)
+    runs = [simulate(matrices, environment, 10_000, seed) for seed in range(300)]
+    for name in "sensitivity", "elasticity":
+        for result in name, f"{name}_by_environment":
+            errors = np.array([getattr(run, f"{result}_error") for run in runs])
+            misses = np.array([getattr(run, result) - getattr(exact, result) for run in runs])
+            assert 0.92 <= (np.abs(misses) <= 1.96 * errors).mean() <= 0.98
+            assert not getattr(exact, f"{result}_error").any()
+
+
+def test_seeds_need_not_count_towards_quasi_extinction():
+    halving, certain = [np.diag([1, 0.5])], Environment.independent([1])
+
+    def risk(**options):
+        found = quasi_extinction(halving, certain, [900, 100], 30, 3, runs=5, **options)
+        return found.probability.tolist()
+
+    assert risk() == risk(weights=[1, 1]) == [0, 0, 0, 0]
+    assert risk(weights=[0, 1]) == [0, 0, 1, 1]
+    assert risk(weights=[0.01, 1]) == [0, 0, 0, 1]
+    with pytest.raises(InputError, match="weights is all zeros"):
+        risk(weights=[0, 0])
