@@ -39,6 +39,17 @@ def speed_up(name: str, ours: float, baseline: float, baseline_name: str, target
     )
 
 
+def slow_down(name: str, ours: float, baseline: float, baseline_name: str, target: float) -> Row:
+    return Row(
+        name,
+        duration(ours),
+        f"{duration(baseline)} ({baseline_name})",
+        f"{ours / baseline:.1f}× the time",
+        f"at most {target}×",
+        ours <= target * baseline,
+    )
+
+
 def duration(time: float) -> str:
     return f"{time:.3g} s" if time >= 0.1 else f"{1000 * time:.3g} ms"
 

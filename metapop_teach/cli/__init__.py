@@ -56,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _say(kind: str, message: Any) -> None:
     # The readers' messages name Python arguments, which are flags here.
-    text = re.sub(rf"\b({'|'.join(_analyze.READER_OPTIONS)})=", r"--\1=", str(message))
+    text = re.sub(rf"\b({'|'.join(_analyze.KEYWORDS)})=", r"--\1=", str(message))
     text = re.sub(r"--columns=\((.*?)\)", lambda m: f'--columns="{_unquoted(m[1])}"', text)
     text = re.sub(r"\bwhere=\{'(.*?)': '(.*?)'\}", r'--where "\1=\2"', text)
     print(f"metapop-teach: {kind}: {printable(text)}", file=sys.stderr)

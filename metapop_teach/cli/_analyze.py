@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from metapop_teach._errors import InputError
-from metapop_teach.cli import _births, _results, _summary
+from metapop_teach.cli import _births, _field_data, _results, _summary
 from metapop_teach.io._edges import PARTICLES
 from metapop_teach.io._entries import TIME_WORDS, Entry
 from metapop_teach.io._gather import gather, joined, selected
 from metapop_teach.io._loading import check_connectivity, load, load_all
 from metapop_teach.io._numbers import is_year, words_of
 from metapop_teach.io._readers import checked_matrices
+from metapop_teach.io._record_tables import one_grid, records_of
+from metapop_teach.io._records import CENSUS, LIFE_TABLE, RecordsError
 from metapop_teach.io._request import LAYOUTS, Request, checked_request
 from metapop_teach.io._square import ONE_MATRIX
 
@@ -31,10 +33,17 @@ READER_OPTIONS = {
     "delimiter": "the character between cells, or tab or space",
     "encoding": "a code page, such as cp1250",
 }
+# For each kind of record: its word after --as, its own flags, and its analysis.
+_RECORDS = {
+    LIFE_TABLE: ("life-table", _field_data.LIFE_TABLE_OPTIONS, _field_data.life_table),
+    CENSUS: ("census", _field_data.CENSUS_OPTIONS, _field_data.census),
+}
+KEYWORDS = [*READER_OPTIONS, *(name for _, flags, _ in _RECORDS.values() for name in flags)]
+"""The flags that are also arguments in Python."""
 
 
 def register(commands: Any) -> None:
-    summary = "analyse a projection matrix, several of them, or a connectivity matrix"
+    summary = "analyse matrices, a life table, a census or a table of patches"
     parser = commands.add_parser("analyze", help=summary, description=summary)
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="a text, xlsx, npy, mat or R file, or a folder")
@@ -43,15 +52,15 @@ def register(commands: Any) -> None:
     add(
         "--as",
         dest="meaning",
-        choices=["projection", "connectivity"],
-        help="what the matrix is, if the file does not show it",
+        choices=["projection", "connectivity", *(word for word, _, _ in _RECORDS.values())],
+        help="what the table is, if the file does not show it",
     )
     add(
         "--where",
         action="append",
         type=_condition,
         metavar="COLUMN=VALUE",
-        help="keep only these of a file's matrices; may be repeated",
+        help="keep only these of a file's matrices or rows; may be repeated",
     )
     add = parser.add_argument_group("for one matrix").add_argument
     add(
@@ -64,9 +73,18 @@ def register(commands: Any) -> None:
     add("--probabilities", type=_fractions, metavar="P,P,...", help="of the years; default: equal")
     add("--steps", type=float, default=1e6, help="years to simulate; default: a million")
     add("--seed", type=int, default=1, help="default: 1")
+    for kind, (_, flags, _) in _RECORDS.items():
+        add = parser.add_argument_group(f"for {kind}").add_argument
+        for name, description in flags.items():
+            add(f"--{name.replace('_', '-')}", help=description)
     add = parser.add_argument_group("if an error asks for one").add_argument
     for name, description in READER_OPTIONS.items():
         add(f"--{name}", help=description)
+    # Abbreviations that later flags would have made ambiguous.
+    add("--f", "--fe", dest="fertility", help=argparse.SUPPRESS)
+    add("--l", "--la", dest="labels", help=argparse.SUPPRESS)
+    add("--e", dest="encoding", help=argparse.SUPPRESS)
+    add("--st", dest="steps", type=float, default=argparse.SUPPRESS, help=argparse.SUPPRESS)
     parser.set_defaults(run=run)
 
 
@@ -74,6 +92,48 @@ def run(options: argparse.Namespace) -> None:
     if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot {options.plot} must end in .png, .pdf or .svg.")
     request = _request(options)
+    if kind := _kind_asked_for(options):
+        results = _of_records(kind, request, options)
+    else:
+        try:
+            results = _of_matrices(request, options)
+        except RecordsError as error:
+            if error.kind not in _RECORDS or options.meaning:
+                raise
+            results = _of_records(error.kind, request, options)
+    if options.plot:
+        _summary.save_figure(results, options.plot)
+    if options.json:
+        print(json.dumps(_plain(results), indent=2, allow_nan=False))
+    else:
+        print(_summary.text(results))
+
+
+def _kind_asked_for(options: argparse.Namespace) -> str | None:
+    asked = {
+        kind: f"--as {word}" if options.meaning == word else f"--{used[0].replace('_', '-')}"
+        for kind, (word, flags, _) in _RECORDS.items()
+        if (used := [name for name in flags if getattr(options, name)]) or options.meaning == word
+    }
+    if options.meaning in ("projection", "connectivity"):
+        asked["a matrix"] = f"--as {options.meaning}"
+    if len(asked) > 1:
+        uses = " and ".join(f"{flag} is for {kind}" for kind, flag in asked.items())
+        raise InputError(f"{uses}. Leave one out.")
+    return next((kind for kind in asked if kind in _RECORDS), None)
+
+
+def _of_records(kind: str, request: Request, options: argparse.Namespace) -> dict[str, Any]:
+    if len(options.files) > 1:
+        raise InputError(f"Give {kind} alone, as one file, and not among {len(options.files)}.")
+    for name in "fertility", "probabilities", "sources", "layout", "columns", "repeated", "labels":
+        if getattr(options, name):
+            raise InputError(f"--{name} is for matrices, but this is {kind}. Leave it out.")
+    records = records_of(one_grid(options.files[0], request), request)
+    return {"kind": kind, **_RECORDS[kind][2](records, request, options)}
+
+
+def _of_matrices(request: Request, options: argparse.Namespace) -> dict[str, Any]:
     entries = gather(options.files, request, quiet=False)
     # Someone who gives the years' probabilities has said that these are years.
     entries = selected(entries if options.probabilities else joined(entries), request.where)
@@ -85,12 +145,7 @@ def run(options: argparse.Namespace) -> None:
     results = {"kind": entries[0].kind, **_analysis(entries, request, options)}
     if len(entries) > 1 and entries[0].kind == ONE_MATRIX:
         results["kind"] = "one matrix in each file or sheet"
-    if options.plot:
-        _summary.save_figure(results, options.plot)
-    if options.json:
-        print(json.dumps(_plain(results), indent=2, allow_nan=False))
-    else:
-        print(_summary.text(results))
+    return results
 
 
 def _request(options: argparse.Namespace) -> Request:

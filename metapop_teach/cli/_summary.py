@@ -40,6 +40,8 @@ def text(results: dict[str, Any]) -> str:
 
 
 def _how_it_was_read(results: dict[str, Any]) -> list[str]:
+    if "notes" in results:
+        return list(map(printable, [f"Read as: {results['kind']}.", *results["notes"]]))
     count = f"{len(results['matrices']):,} matrices" if "matrices" in results else ""
     size = len(results["labels"] or ())
     taken = {
@@ -102,11 +104,13 @@ def _projection(results: dict[str, Any]) -> list[str]:
             f"{results['standard_error']:.5f} (standard error; {results['steps']:,} independent "
             f"years, seed {results['seed']})",
         ]
-    lines += [
-        f"{name}: {results[k]:.7g}"
-        for k, name in _SINGLE_VALUES.items()
-        if results.get(k) is not None
-    ]
+    if "matrix" in results:
+        lines.append(f"The matrix\n{LabelledMatrix(results['matrix'], labels).as_table()}\n")
+    for key, name in _SINGLE_VALUES.items():
+        if results.get(key) is not None:
+            lines.append(f"{name}: {results[key]:.7g}")
+        if ends := results.get(f"{key}_interval"):
+            lines[-1] += f" (95% interval: {ends[0]:.3f} to {ends[1]:.3f}; seed {results['seed']})"
     if "fertility" in results:
         births = (
             f"{labels[j]} → {labels[i]}"
@@ -119,6 +123,8 @@ def _projection(results: dict[str, Any]) -> list[str]:
     elif results.get("is_primitive") is False:
         lines.append("The matrix is periodic: the structure cycles and does not settle.")
     columns = {name: results[k] for k, name in _BY_STAGE.items() if results.get(k) is not None}
+    if "individuals" in results:
+        columns = {"Followed": results["individuals"].astype(int), **columns}
     if (value := results.get("reproductive_value")) is not None and value[0] > 0:
         columns["Relative to first"] = value / value[0]
     if columns:

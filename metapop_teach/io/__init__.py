@@ -1,4 +1,4 @@
-"""Read matrices from the files that ecologists keep, as a program or a person wrote them.
+"""Read matrices and field data from the files that ecologists keep.
 
 The formats are text, xlsx, numpy, MATLAB and R. The kind of table is detected, and so are its
 encoding, delimiter, decimal mark and labels. Where a file could be read in two ways, the error
@@ -6,7 +6,16 @@ names both, and the argument that chooses. A file may have 200 MB, also when unp
 million cells.
 """
 
+from metapop_teach._records import Records
 from metapop_teach.io._labelled import LabelledMatrix
 from metapop_teach.io._readers import read_connectivity, read_matrices, read_matrix
+from metapop_teach.io._record_tables import read_records
 
-__all__ = ["LabelledMatrix", "read_connectivity", "read_matrices", "read_matrix"]
+__all__ = [
+    "LabelledMatrix",
+    "Records",
+    "read_connectivity",
+    "read_matrices",
+    "read_matrix",
+    "read_records",
+]

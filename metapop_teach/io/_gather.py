@@ -1,7 +1,7 @@
 """Gather the matrices of files and folders, name them, and choose among them."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ PARTS = "the parts of one matrix"
 def gather(paths: PathLike | Iterable[PathLike], request: Request, *, quiet: bool) -> list[Entry]:
     """Every matrix, under a name of its own. If `quiet`, notes are passed over in silence."""
     given: list[Any] = [paths] if isinstance(paths, str) or not np.iterable(paths) else list(paths)
-    sheets = [each for path in given for each in _sheets(checked_path(path), request, quiet)]
+    sheets = [each for path in given for each in tables_of(checked_path(path), request, quiet)]
     if not sheets:
         raise InputError("paths is empty. Give at least one file.")
     found: dict[str, Entry] = {}
@@ -45,12 +45,18 @@ def gather(paths: PathLike | Iterable[PathLike], request: Request, *, quiet: boo
     return list(found.values())
 
 
-def _sheets(path: Path, request: Request, quiet: bool) -> Iterator[tuple[Path, str, Sheet]]:
+def tables_of(
+    path: Path,
+    request: Request,
+    quiet: bool,
+    is_table: Callable[[Sheet], bool] = lambda sheet: not is_notes(sheet),
+) -> Iterator[tuple[Path, str, Sheet]]:
+    """The file, title and content of each sheet that is no page of notes."""
     files = tables_in(path) if os.path.isdir(path) else [path]
     every = [
         (f, *each) for f in files for each in _shown(f, open_sheets(f, request), request, quiet)
     ]
-    tables = [each for each in every if len(every) == 1 or not is_notes(each[2])]
+    tables = [each for each in every if len(every) == 1 or is_table(each[2])]
     if not tables:
         raise InputError(f"{path} holds only notes, and no table of numbers.")
     kept = {id(sheet) for _, _, sheet in tables}

@@ -13,7 +13,7 @@ from metapop_teach.io._in_rows import find_brackets, find_entry_columns, has_bra
 from metapop_teach.io._layout import Layout, find_layout
 from metapop_teach.io._links import Links, find_bare_edges, find_named_links
 from metapop_teach.io._numbers import is_missing, is_number, is_text
-from metapop_teach.io._records import find_records
+from metapop_teach.io._records import RecordsError, find_records, is_unmistakable
 from metapop_teach.io._request import Request
 from metapop_teach.io._square import array_entry, square_entry
 from metapop_teach.io._tiled import find_tiled
@@ -71,12 +71,13 @@ def _another_kind(grid: Grid, square: Layout | None, request: Request) -> list[E
         return link_entries(grid, links, request)
     if entries := find_entry_rows(grid, request):
         return entries
-    if entries := find_tiled(grid, request, is_square=bool(square)):
+    records = find_records(grid, square)
+    # Several life tables, or patches in several years, repeat as stacked matrices do.
+    may_be_tiled = not (records and is_unmistakable(*records))
+    if may_be_tiled and (entries := find_tiled(grid, request, is_square=bool(square))):
         return entries
-    if records := find_records(grid, square):
-        kind, row = records
-        otherwise = ' Only if its headings are really stages, pass layout="square".' * bool(square)
-        raise grid.error(f"row {row.line} shows that this is no matrix, but {kind}.{otherwise}")
+    if records:
+        raise RecordsError.of(grid, *records, is_square=bool(square))
     if request.labels or not (links := find_bare_edges(grid)):
         return None
     if square and request.connectivity:

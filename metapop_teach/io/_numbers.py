@@ -111,6 +111,15 @@ def to_values(
 
 
 def _value(cell: str, found: dict[str, float], decimal: str | None, marks_seen: set[str]) -> float:
+    if (value := signed_value(cell, found, decimal, marks_seen)) < 0:
+        raise ValueError("is negative, but rates cannot be. Check its sign.")
+    return value
+
+
+def signed_value(
+    cell: str, found: dict[str, float], decimal: str | None, marks_seen: set[str]
+) -> float:
+    """The one of a cell's readings that fits its file, or a ValueError that ends a sentence."""
     if not found:
         if _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet's error, left by a formula that failed. Mend it.")
@@ -137,8 +146,6 @@ def _value(cell: str, found: dict[str, float], decimal: str | None, marks_seen: 
             f'could mean {min(found.values()):g} or {max(found.values()):g}. Pass decimal="." or '
             'decimal="," to name the decimal mark.'
         )
-    if value < 0:
-        raise ValueError("is negative, but rates cannot be. Check its sign.")
     if math.isinf(value):
         raise ValueError("is too large for floating point. Check its exponent.")
     return value + 0.0

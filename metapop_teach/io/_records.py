@@ -3,6 +3,7 @@
 import itertools
 import re
 
+from metapop_teach._errors import InputError
 from metapop_teach._labels import whole
 from metapop_teach.io._grid import MOST_TITLE_ROWS, Grid, Row, quoted
 from metapop_teach.io._layout import Layout
@@ -24,30 +25,62 @@ _QUANTITIES = {
 }
 _FATES_TABLE = re.compile(r"dead|died|deaths?")
 
+LIFE_TABLE, CENSUS, PATCHES = "a life table", "a census", "a table of patches"
+_REMEDIES = {
+    LIFE_TABLE: ". Read it with io.read_records, and give two columns to estimate.from_life_table",
+    CENSUS: ". Read it with io.read_records, and give it to estimate.from_census",
+    PATCHES: ". Read it with io.read_patches",
+}
+
+
+class RecordsError(InputError):
+    """A matrix was wanted, and this is a table of another `kind`."""
+
+    kind = ""
+
+    @classmethod
+    def of(cls, grid: Grid, kind: str, row: Row, *, is_square: bool) -> "RecordsError":
+        otherwise = ' Only if its headings are really stages, pass layout="square".' * is_square
+        message = (
+            f"row {row.line} shows that this is no matrix, but {kind}{_REMEDIES.get(kind, '')}."
+        )
+        error = cls(*grid.error(message + otherwise).args)
+        error.kind = kind
+        return error
+
 
 def find_records(grid: Grid, square: Layout | None) -> tuple[str, Row] | None:
-    """The kind with what to do about it, and the row that shows it."""
+    """The kind, and the row that shows it."""
     for header in _headers(grid, square):
         if found := _by_headings([cell for cell in header.cells if is_text(cell)]):
             return found, header
-    down = [row.at(0) for row in grid.rows[:MOST_TITLE_ROWS]]
-    if len(_LIFE_SYMBOLS & set(map(bare, down))) > 1:
-        return _life_table(), grid.rows[0]
+    if has_life_table_rows(grid):
+        return LIFE_TABLE, grid.rows[0]
     last = grid.rows[-1]
     counts = [whole(cell) for cell in last.cells[1:] if cell]
     if _FATES_TABLE.fullmatch(bare(last.at(0))) and counts and None not in counts:
         return (
-            "a table of the fates of individuals, and not of rates. Divide each column by its "
-            "total, add the births, and remove the row of the dead"
+            "a table of the fates of individuals, and not of rates. Give its counts, and those of "
+            "births, to estimate.from_counts"
         ), last
     if square and square.header:
         if len(square.row_names()) > 1 and all(map(is_year, square.row_names())):
             return "a table of records, with a row for each year", square.header
         if not square.row_names() and bare(square.names[0]) == "age" and _counts_up(square):
-            return _life_table(), square.header
+            return LIFE_TABLE, square.header
         if named := [name for name in square.names if bare(name) in _QUANTITIES]:
             return f"a table of records, with a column of {quoted(named[0])}", square.header
     return None
+
+
+def is_unmistakable(kind: str, header: Row) -> bool:
+    """Words such as survival and fecundity could also be the titles of matrices."""
+    return kind == PATCHES or len(_LIFE_SYMBOLS & set(map(bare, header.cells))) > 1
+
+
+def has_life_table_rows(grid: Grid) -> bool:
+    """Whether the ages run across the page."""
+    return len(_LIFE_SYMBOLS & {bare(row.at(0)) for row in grid.rows[:MOST_TITLE_ROWS]}) > 1
 
 
 def _counts_up(square: Layout) -> bool:
@@ -81,13 +114,13 @@ def _by_headings(headings: list[str]) -> str | None:
     )
     individuals = keys & {"id", "tag", "plant", "individual", "animal", "plantid", "ind"}
     if "fate" in words or (stages > 1 and (individuals or "next" in words or "t" in words)):
-        return _census()
+        return CENSUS
     if individuals and (stages or words & {"surv", "survival", "alive"}):
-        return _census()
+        return CENSUS
     if "stage" in keys and {"p", "f"} <= keys <= {"stage", "p", "g", "f"}:
-        return _life_table()
+        return LIFE_TABLE
     if vital > 1 or (vital and ("age" in words or "x" in keys)):
-        return _life_table()
+        return LIFE_TABLE
     placed = any(words & north and words & east for north, east in _COORDINATES)
     named = words & {"patch", "site", "id", "reef", "pond", "island", "name", "occupied"}
     has_x_and_y = {"x", "y"} <= words or {"xcoord", "ycoord"} <= keys
@@ -96,22 +129,5 @@ def _by_headings(headings: list[str]) -> str | None:
         or (has_x_and_y and (named or words & {"area", "a", "size"}))
         or ("area" in keys and named)
     ):
-        return (
-            "a table of patches, with a row for each. A matrix of the links between them cannot "
-            "be read from it"
-        )
+        return PATCHES
     return None
-
-
-def _life_table() -> str:
-    return (
-        "a life table. To make its matrix, put the survivals l(x+1)/l(x) below the diagonal, and "
-        "the births for one whole step in the first row, as in Chapter 2"
-    )
-
-
-def _census() -> str:
-    return (
-        "a census, with a row for each individual. To make its matrix, count the fates of each "
-        "stage and divide by its number, as in Chapter 11"
-    )

@@ -56,8 +56,6 @@ def test_a_migration_matrix_is_named():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("life_table.csv", "a life table"),
-        ("life_table_square.csv", "a life table"),
         ("patch_table_square.csv", "a table of patches"),
         ("all_missing.csv", "every entry is missing"),
         ("xlsxwriter.xlsx", "row 2, column 3: this is a formula that was never computed"),
@@ -72,6 +70,17 @@ def test_refusals_name_their_cause(analyze, name, message):
             read(CASES / name)
     found, err = analyze(name)
     assert (found, message in err) == (None, True)
+
+
+@pytest.mark.parametrize("name", ["life_table.csv", "life_table_square.csv"])
+def test_a_life_table_is_no_matrix_but_gives_one(analyze, name):
+    for read in io.read_matrix, io.read_matrices, io.read_connectivity:
+        with pytest.raises(InputError, match=r"a life table.*from_life_table"):
+            read(CASES / name)
+    found, err = analyze(name)
+    assert (found["kind"], err) == ("a life table", "")
+    assert found["growth_rate"] == pytest.approx(1.196609, abs=5e-7)
+    assert found["net_reproductive_rate"] == pytest.approx(1.35)
 
 
 def test_naming_the_labels_does_not_make_patches_a_matrix():

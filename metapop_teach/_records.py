@@ -1,0 +1,174 @@
+"""A table with a row for each individual, age or patch, whose faults can be named by row."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from metapop_teach._errors import InputError
+from metapop_teach._labels import label_key, whole
+from metapop_teach._text import printable
+from metapop_teach._types import Array
+from metapop_teach.tables import Table
+
+_BLANKS = frozenset(["", "na", "n/a", "nan", "<na>", "nat", "null", "none", "."])
+
+
+class Records(Mapping[str, list[Any]]):
+    """Columns by heading, as `io.read_records` gives them. A blank is None.
+
+    ``pandas.DataFrame(dict(records))`` makes a DataFrame of them.
+
+    Examples
+    --------
+    >>> plants = Records({"stage": ["small", "large"], "fate": ["dead", None]})
+    >>> plants["fate"]
+    ['dead', None]
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[Any, Iterable[Any]],
+        origin: str = "The table",
+        places: Sequence[str] | None = None,
+    ) -> None:
+        self._origin, self._columns = printable(origin), {}
+        for heading, cells in columns.items():
+            if isinstance(cells, str) or not np.iterable(cells):
+                raise self._error(
+                    f"the column {heading!r} must be a list, with a value for each row."
+                )
+            self._columns[str(heading)] = [_tidy(cell) for cell in cells]
+        sizes = {len(cells) for cells in self._columns.values()}
+        if len(sizes) > 1:
+            raise self._error(
+                f"its columns have from {min(sizes)} to {max(sizes)} rows. Fill them."
+            )
+        if not any(sizes):
+            raise self._error("it has no rows.")
+        self._places = places or [f"row {k + 1}" for k in range(max(sizes))]
+
+    def __getitem__(self, heading: str) -> list[Any]:
+        return self._columns[heading]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        rows = zip(*(cells[:5] for cells in self.values()), strict=True)
+        head = Table(list(self), (["" if cell is None else cell for cell in row] for row in rows))
+        return f"{head}\n({len(self._places):,} rows)"
+
+    def _error(self, message: str, row: Any = None) -> InputError:
+        place = "" if row is None else f", {self._places[row]}"
+        return InputError(printable(f"{self._origin}{place}: {message}"))
+
+    def _find(self, names: Iterable[str]) -> str | None:
+        """The heading that matches the first of these names to match any."""
+        keys = {heading_key(heading): heading for heading in reversed(list(self))}
+        return next((keys[key] for key in map(heading_key, names) if key in keys), None)
+
+    def _heading(self, given: Any, argument: str, usual: Sequence[str] = ()) -> str:
+        """The heading that the user gave, or else a usual one."""
+        if given is not None and str(given) in self:
+            return str(given)
+        if found := self._find(usual if given is None else [str(given)]):
+            return found
+        headings = ", ".join(map(repr, list(self)[:12])) + ", ..." * (len(self) > 12)
+        raise self._error(
+            f"it has no column {usual[0] if given is None else given!r}. It has {headings}. Name "
+            f'the right one, as in {argument}="{next(iter(self))}".'
+        )
+
+    def _words(self, heading: str) -> list[str]:
+        return [word(cell) for cell in self[heading]]
+
+    def _numbers(self, heading: str, *, signed: bool = False) -> Array:
+        """A blank is NaN."""
+        values = np.full(len(self._places), np.nan)
+        for row, cell in enumerate(self[heading]):
+            if cell is None:
+                continue
+            try:
+                values[row] = value = float(cell)
+            except (TypeError, ValueError, OverflowError):
+                value = math.nan
+            if not math.isfinite(value):
+                raise self._error(f"{heading} is {cell!r}, which is no number. Correct it.", row)
+            if value < 0 and not signed:
+                raise self._error(
+                    f"{heading} is {value:g}, but it cannot be negative. If that is a code for a "
+                    "missing value, leave the cell blank.",
+                    row,
+                )
+        return values
+
+    def _matches(self, where: Mapping[Any, Any] | None) -> Any:
+        """Which rows have the wanted values."""
+        if not isinstance(where, Mapping | None):
+            raise InputError('where must map headings to values, as in where={"year": 2001}.')
+        kept = np.ones(len(self._places), bool)
+        for given, wanted in (where or {}).items():
+            if not (heading := str(given) if str(given) in self else self._find([str(given)])):
+                raise self._error(f"it has no column {given!r} to select by, only {list(self)}.")
+            cells = self._words(heading)
+            keys = np.array(list(map(label_key, cells)))
+            several = list(wanted) if np.iterable(wanted) and not isinstance(wanted, str) else None
+            values = [
+                label_key(word(value)) for value in ([wanted] if several is None else several)
+            ]
+            absent = [value for value in values if value not in keys[kept]]
+            if absent or not values:
+                seen = list(dict.fromkeys(np.array(cells)[kept].tolist()))
+                raise self._error(
+                    f"no row has the {heading} {absent[0] if absent else wanted!r}. The values "
+                    f"are {', '.join(seen[:12])}{', ...' * (len(seen) > 12)}."
+                )
+            kept &= np.isin(keys, values)
+        return kept
+
+
+def as_records(table: Any, name: str) -> Records:
+    """From what `io.read_records` gives, a DataFrame, a dict of columns or a list of dicts."""
+    if isinstance(table, Records):
+        return table
+    if hasattr(table, "columns") and hasattr(table, "to_numpy"):
+        if len(set(table.columns)) < len(table.columns):
+            raise InputError(f"{name} has two columns with the same heading. Rename one.")
+        places = [f"index {label}" for label in table.index] if hasattr(table, "index") else None
+        return Records({heading: table[heading] for heading in table.columns}, name, places)
+    if isinstance(table, Mapping):
+        return Records(table, name)
+    if isinstance(table, list | tuple) and all(isinstance(row, Mapping) for row in table):
+        headings = dict.fromkeys(heading for row in table for heading in row)
+        return Records({heading: [row.get(heading) for row in table] for heading in headings}, name)
+    raise InputError(
+        f"{name} must be a DataFrame or a dict of columns, not a {type(table).__name__}. For a "
+        "file, pass io.read_records(path)."
+    )
+
+
+def heading_key(heading: str) -> str:
+    """A heading without case, spaces or punctuation, so that l(x) is lx."""
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def word(cell: Any) -> str:
+    """A cell as a label. pandas turns the code 2 into 2.0 if its column has a blank."""
+    text = "" if cell is None else " ".join(str(cell).split())
+    number = whole(text)
+    return text if number is None or text.isdigit() else str(number)
+
+
+def _tidy(cell: Any) -> Any:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, numbers.Real):
+        return None if cell != cell else cell
+    return None if str(cell).strip().casefold() in _BLANKS else cell
