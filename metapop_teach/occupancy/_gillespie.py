@@ -3,17 +3,13 @@
 import bisect
 import itertools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from metapop_teach._progress import progress
 from metapop_teach._results import Result
 from metapop_teach._types import Array, Indices
-from metapop_teach.occupancy._states import MOVES, event_rates
-
-if TYPE_CHECKING:
-    from metapop_teach.occupancy._landscape import Landscape
+from metapop_teach.occupancy._states import MOVES, Rates, event_rates
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,9 +29,7 @@ class SamplePath(Result):
     states: Indices
 
 
-def gillespie(
-    land: "Landscape", start: Indices, end: float, rng: np.random.Generator
-) -> SamplePath:
+def gillespie(land: Rates, start: Indices, end: float, rng: np.random.Generator) -> SamplePath:
     times, states, moves = [0.0], [start.tolist()], MOVES.tolist()
     for _ in progress(itertools.count(), description="Events"):
         cumulative = list(itertools.accumulate(event_rates(land, *states[-1])))

@@ -1,20 +1,36 @@
 """The states (m, n, p), their numbering, and the seven events between them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from metapop_teach._types import Indices
 
-if TYPE_CHECKING:
-    from metapop_teach.occupancy._landscape import Landscape
-
 MOVES = np.array([[1, 0, 0], [-1, 0, 0], [-1, -1, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]])
 """What each event does to (m, n, p), in the order of the paper's table."""
 
 
-def event_rates(land: "Landscape", m: Any, n: Any, p: Any) -> tuple[Any, ...]:
+class Rates(Protocol):
+    """What the events depend on. A `Landscape` has these."""
+
+    @property
+    def unprotected(self) -> int: ...
+    @property
+    def protected(self) -> int: ...
+    @property
+    def patches(self) -> int: ...
+    @property
+    def colonization(self) -> float: ...
+    @property
+    def extinction(self) -> float: ...
+    @property
+    def recovery(self) -> float: ...
+    @property
+    def disturbance(self) -> float: ...
+
+
+def event_rates(land: Rates, m: Any, n: Any, p: Any) -> tuple[Any, ...]:
     """The rate of each event, for one state or for arrays of them."""
     pressure = land.colonization * (n + p) / land.patches
     return (
@@ -46,7 +62,7 @@ def states_at(unprotected: int, numbers: Any) -> Indices:
     return np.stack([rest - number(unprotected, 0, n, 0), n, p], axis=-1)
 
 
-def jump_rates(land: "Landscape", states: Indices) -> sparse.csr_array:
+def jump_rates(land: Rates, states: Indices) -> sparse.csr_array:
     """Q without its diagonal."""
     rates = np.array(event_rates(land, *states.T))
     events, sources = np.nonzero(rates)
