@@ -26,6 +26,10 @@ parts:
     chapters:
       - file: book/practice/11_your_own_data
       - file: book/practice/12_one_question_five_answers
+  - caption: From data to advice
+    chapters:
+      - file: book/practice/13_from_the_field
+      - file: book/practice/13b_reading_and_deciding
   - caption: Reference
     chapters:
       - file: book/reference/running
