@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,10 @@ class Records(Mapping[str, list[Any]]):
                     row,
                 )
         return values
+
+    def _subset(self, kept: Any) -> "Records":
+        columns = {heading: list(compress(cells, kept)) for heading, cells in self.items()}
+        return Records(columns, self._origin, list(compress(self._places, kept)))
 
     def _matches(self, where: Mapping[Any, Any] | None) -> Any:
         """Which rows have the wanted values."""

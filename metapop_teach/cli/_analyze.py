@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from metapop_teach._errors import InputError
-from metapop_teach.cli import _births, _field_data, _results, _summary
+from metapop_teach.cli import _births, _field_data, _patches, _results, _summary
 from metapop_teach.io._edges import PARTICLES
 from metapop_teach.io._entries import TIME_WORDS, Entry
 from metapop_teach.io._gather import gather, joined, selected
@@ -18,7 +18,7 @@ from metapop_teach.io._loading import check_connectivity, load, load_all
 from metapop_teach.io._numbers import is_year, words_of
 from metapop_teach.io._readers import checked_matrices
 from metapop_teach.io._record_tables import one_grid, records_of
-from metapop_teach.io._records import CENSUS, LIFE_TABLE, RecordsError
+from metapop_teach.io._records import CENSUS, LIFE_TABLE, PATCHES, RecordsError
 from metapop_teach.io._request import LAYOUTS, Request, checked_request
 from metapop_teach.io._square import ONE_MATRIX
 
@@ -37,6 +37,7 @@ READER_OPTIONS = {
 _RECORDS = {
     LIFE_TABLE: ("life-table", _field_data.LIFE_TABLE_OPTIONS, _field_data.life_table),
     CENSUS: ("census", _field_data.CENSUS_OPTIONS, _field_data.census),
+    PATCHES: ("patches", _patches.OPTIONS, _patches.patches),
 }
 KEYWORDS = [*READER_OPTIONS, *(name for _, flags, _ in _RECORDS.values() for name in flags)]
 """The flags that are also arguments in Python."""
@@ -102,7 +103,9 @@ def run(options: argparse.Namespace) -> None:
                 raise
             results = _of_records(error.kind, request, options)
     if options.plot:
-        _summary.save_figure(results, options.plot)
+        from metapop_teach.cli import _figure
+
+        _figure.save(results, options.plot)
     if options.json:
         print(json.dumps(_plain(results), indent=2, allow_nan=False))
     else:

@@ -1,12 +1,9 @@
-"""The results of `analyze` as text and as a figure."""
+"""The results of `analyze` as text."""
 
-import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from metapop_teach._errors import InputError, warn
 from metapop_teach._text import printable
 from metapop_teach.io import LabelledMatrix
 from metapop_teach.tables import Table
@@ -18,7 +15,7 @@ _SINGLE_VALUES = {
     "generation_time": "Generation time",
     "mean_matrix_growth_rate": "λ of the mean matrix",
 }
-_BY_STAGE = {
+BY_STAGE = {
     "stable_distribution": "Stable share",
     "mean_distribution": "Mean share",
     "reproductive_value": "Reproductive value",
@@ -35,7 +32,8 @@ _MOST_SITES = 10
 
 
 def text(results: dict[str, Any]) -> str:
-    body = {"connectivity": _connectivity, "each": _each}.get(results["analysis"], _projection)
+    bodies = {"connectivity": _connectivity, "each": _each, "patches": _patches}
+    body = bodies.get(results["analysis"], _projection)
     return "\n".join([*_how_it_was_read(results), "", *body(results)])
 
 
@@ -67,6 +65,19 @@ def _each(results: dict[str, Any]) -> list[str]:
     return [
         str(Table(["Matrix", "λ"], rows, digits=4)),
         "\nTo look into one, or into one population's years, choose with --where COLUMN=VALUE.",
+    ]
+
+
+def _patches(results: dict[str, Any]) -> list[str]:
+    best = map(results["labels"].index, results["most_valuable"])
+    rows = [[results[key][k] for key in ("labels", "area", "patch_values")] for k in best]
+    return [
+        f"Dispersal distance: {results['dispersal_distance']:g}. Exponents of area: "
+        f"{results['emigration_exponent']:g} for emigration, {results['extinction_exponent']:g} "
+        "for extinction.",
+        f"Metapopulation capacity: {results['capacity']:.7g}",
+        "The species can persist if that is above its extinction rate over its colonization rate.",
+        f"\nThe most valuable patches\n{Table(['Patch', 'Area', 'Share of capacity'], rows, 4)}",
     ]
 
 
@@ -122,7 +133,7 @@ def _projection(results: dict[str, Any]) -> list[str]:
         lines.append("The matrix is reducible: some stage never contributes to some other.")
     elif results.get("is_primitive") is False:
         lines.append("The matrix is periodic: the structure cycles and does not settle.")
-    columns = {name: results[k] for k, name in _BY_STAGE.items() if results.get(k) is not None}
+    columns = {name: results[k] for k, name in BY_STAGE.items() if results.get(k) is not None}
     if "individuals" in results:
         columns = {"Followed": results["individuals"].astype(int), **columns}
     if (value := results.get("reproductive_value")) is not None and value[0] > 0:
@@ -133,36 +144,3 @@ def _projection(results: dict[str, Any]) -> list[str]:
     if results["elasticity"] is not None:
         lines.append(f"\nElasticities\n{LabelledMatrix(results['elasticity'], labels).as_table()}")
     return lines
-
-
-def save_figure(results: dict[str, Any], path: Path) -> None:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    from metapop_teach import plots
-    from metapop_teach.plots._style import STYLE
-
-    if results.get("elasticity") is None:
-        raise InputError(
-            "--plot draws elasticities, and there are none for these files. Run it without --plot."
-        )
-    vectors = {name: results[k] for k, name in _BY_STAGE.items() if k in results}
-    with (
-        rc_context({**STYLE, "svg.fonttype": "none"}),
-        warnings.catch_warnings(record=True) as caught,
-    ):
-        warnings.simplefilter("always")
-        figure = Figure((8, 8.5), layout="constrained")
-        halves = figure.add_gridspec(2, height_ratios=[2, 3])
-        above, below = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
-        panels = above.subplots(1, len(vectors), squeeze=False)[0]
-        for ax, (name, values) in zip(panels, vectors.items(), strict=True):
-            plots.bars({name: values}, results["labels"], ylabel=name, ax=ax)
-        plots.heatmap(
-            results["elasticity"], results["labels"], title="Elasticities", ax=below.subplots()
-        )
-        figure.savefig(path)
-    if any("Glyph" in str(warning.message) for warning in caught):
-        warn(
-            "The figure's font lacks some letters of the labels. In an .svg they are kept as text."
-        )

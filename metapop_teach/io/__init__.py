@@ -8,14 +8,17 @@ million cells.
 
 from metapop_teach._records import Records
 from metapop_teach.io._labelled import LabelledMatrix
+from metapop_teach.io._patches import Patches, read_patches
 from metapop_teach.io._readers import read_connectivity, read_matrices, read_matrix
 from metapop_teach.io._record_tables import read_records
 
 __all__ = [
     "LabelledMatrix",
+    "Patches",
     "Records",
     "read_connectivity",
     "read_matrices",
     "read_matrix",
+    "read_patches",
     "read_records",
 ]

@@ -4,6 +4,7 @@ from metapop_teach.plots._coasts import eigenvalue_cloud, forced_run, larval_tra
 from metapop_teach.plots._diagrams import episodes, life_cycle
 from metapop_teach.plots._landscapes import flock, patch_map
 from metapop_teach.plots._matrices import bars, heatmap, permutation
+from metapop_teach.plots._networks import network_map
 from metapop_teach.plots._occupancy import plan_risks, state_grid
 from metapop_teach.plots._show import show
 from metapop_teach.plots._style import use_style
@@ -19,6 +20,7 @@ __all__ = [
     "heatmap",
     "larval_tracks",
     "life_cycle",
+    "network_map",
     "patch_map",
     "permutation",
     "plan_risks",

@@ -56,7 +56,6 @@ def test_a_migration_matrix_is_named():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("patch_table_square.csv", "a table of patches"),
         ("all_missing.csv", "every entry is missing"),
         ("xlsxwriter.xlsx", "row 2, column 3: this is a formula that was never computed"),
         ("iferror.xlsx", "row 2, column 3: this is a formula that was never computed"),
@@ -81,6 +80,14 @@ def test_a_life_table_is_no_matrix_but_gives_one(analyze, name):
     assert (found["kind"], err) == ("a life table", "")
     assert found["growth_rate"] == pytest.approx(1.196609, abs=5e-7)
     assert found["net_reproductive_rate"] == pytest.approx(1.35)
+
+
+def test_patches_are_no_matrix_but_have_a_capacity(analyze):
+    for read in io.read_matrix, io.read_matrices, io.read_connectivity:
+        with pytest.raises(InputError, match=r"a table of patches.*read_patches"):
+            read(CASES / "patch_table_square.csv")
+    found, _ = analyze("patch_table_square.csv")
+    assert (found["kind"], found["most_valuable"][0]) == ("a table of patches", "P3")
 
 
 def test_naming_the_labels_does_not_make_patches_a_matrix():
