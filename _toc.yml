@@ -30,6 +30,10 @@ parts:
     chapters:
       - file: book/practice/13_from_the_field
       - file: book/practice/13b_reading_and_deciding
+  - caption: Patches on a map
+    chapters:
+      - file: book/practice/14_patches_on_a_map
+      - file: book/practice/14b_planning_and_fitting
   - caption: Reference
     chapters:
       - file: book/reference/running

@@ -100,7 +100,7 @@ def read_patches(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     meadows = read_patches(example_files(folder) / "meadows.csv")
     >>> meadows.labels[:3], len(meadows.area)
-    (('A', 'B', 'C'), 11)
+    (('P', 'Q', 'R'), 11)
     """
     _checks.choice(coordinates, "coordinates", (None, "degrees", "flat"))
     if isinstance(path, Mapping) or hasattr(path, "columns"):

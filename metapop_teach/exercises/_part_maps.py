@@ -1,0 +1,92 @@
+"""Answers for chapter 14."""
+
+import math
+from functools import cache
+
+from metapop_teach import io
+from metapop_teach.classroom import EXAMPLES
+from metapop_teach.exercises._answer import Answer
+from metapop_teach.network import Network
+
+_RATES = 0.25, 0.2
+
+
+@cache
+def _valley() -> Network:
+    table = io.read_patches(EXAMPLES / "meadows.csv")
+    return Network(table.x, table.y, table.area, labels=table.labels)
+
+
+def _risk(plan: Network) -> float:
+    return plan.extinction_probability(*_RATES, 50)
+
+
+def _ponds(distance: float) -> float:
+    places = [0, 300, 500, 1200, 1400]
+    return Network(places, [0] * 5, [0.4, 0.2, 0.5, 0.6, 0.3], distance).capacity()
+
+
+def _meadows_destroyed() -> float:
+    left = _valley()
+    while left.capacity() > _RATES[1] / _RATES[0]:
+        left = left.without(left.patch_values().argmax())
+    return len(_valley()) - len(left)
+
+
+def _ratio_of_risks(less: float) -> float:
+    return (_risk(_valley().without("T")) - less) / (_risk(_valley().without("Z")) - less)
+
+
+_GAIN = 0.25 * 3 * math.exp(-2)
+
+ANSWERS = {
+    "14.1": Answer(
+        lambda: 100 * (1 - _valley().without(["U", "W"]).capacity() / _valley().capacity()),
+        "Choose U in the first row and W in the second, and read the line under the figure.",
+        {
+            "The two losses do not simply add.": lambda: (
+                100 * _valley().losses(["U", "W"]).sum() / _valley().capacity()
+            )
+        },
+        in_percent=True,
+    ),
+    "14.2": Answer(
+        lambda: _GAIN / (_GAIN + 0.2 / 0.5),
+        "Find its two rates. The occupancy is colonization over the sum of both.",
+        {"Its extinction rate is e divided by its own area.": lambda: _GAIN / (_GAIN + 0.2)},
+    ),
+    "14.3": Answer(
+        lambda: math.log(4 / 0.8),
+        "Set 4 exp(−d) equal to e/c, and take the natural logarithm of both sides.",
+        {"The threshold is e/c, which is 0.8.": lambda: math.log(4)},
+    ),
+    "14.4": Answer(
+        lambda: _ponds(400),
+        "Give every pond y = 0, and use metres for both x and dispersal_distance.",
+    ),
+    "14.5": Answer(_meadows_destroyed, "The best one is left.patch_values().argmax()."),
+    "14.8": Answer(
+        lambda: _risk(_valley().with_patch(6.5, 3.7, 1)),
+        "Set both sliders, and read the last number under the figure.",
+        absolute=0.002,
+    ),
+    "14.9": Answer(
+        lambda: Network([0, 1], [0, 0], [2, 1]).extinction_probability(*_RATES, 1, start=[0, 1]),
+        "The small one must die, and the large one must not be colonized.",
+        {"The large one must also stay empty.": lambda: -math.expm1(-0.2)},
+    ),
+    "14.10": Answer(
+        lambda: -2 * math.log(1 - 6 / 40),
+        "The chance of dying is 1 − exp(−e/2). Set that equal to 6/40.",
+        {
+            "That is the rate on 2 ha. The parameter e is for 1 ha.": lambda: -math.log(1 - 6 / 40),
+            "0.15 is a probability. Turn it into a rate first.": lambda: 2 * 6 / 40,
+        },
+    ),
+    "14.11": Answer(
+        lambda: _ratio_of_risks(_risk(_valley())),
+        'Find the risk of valley.without("T"), and subtract that of the whole valley.',
+        {"Subtract today's risk from each first.": lambda: _ratio_of_risks(0)},
+        relative=0.03,
+    ),
+}
