@@ -60,7 +60,9 @@ def write_notebooks(
 
 
 def example_files(folder: str | PathLike[str] = "examples") -> Path:
-    """Put the synthetic files of Chapter 11 in a folder, unless they are there, and return it.
+    """Put the synthetic files of Chapters 11, 13 and 14 in a folder, and return it.
+
+    Files that are already there are kept.
 
     Examples
     --------

@@ -76,7 +76,12 @@ ANSWERS = {
     "13.2": Answer(
         lambda: math.sqrt(0.31 * 0.69 / 100),
         "Multiply the shares that lived and died, divide by the number ringed, and take the root.",
-        {"Take the square root.": lambda: 0.31 * 0.69 / 100},
+        {
+            "Take the square root.": lambda: 0.31 * 0.69 / 100,
+            "The warden does not know the truth. Use her estimate.": lambda: math.sqrt(
+                0.35 * 0.65 / 100
+            ),
+        },
     ),
     "13.3": Answer(
         lambda: _lizard("after breeding", 1),

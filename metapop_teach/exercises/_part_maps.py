@@ -3,6 +3,8 @@
 import math
 from functools import cache
 
+import numpy as np
+
 from metapop_teach import io
 from metapop_teach.classroom import EXAMPLES
 from metapop_teach.exercises._answer import Answer
@@ -33,8 +35,9 @@ def _meadows_destroyed() -> float:
     return len(_valley()) - len(left)
 
 
-def _ratio_of_risks(less: float) -> float:
-    return (_risk(_valley().without("T")) - less) / (_risk(_valley().without("Z")) - less)
+def _best_release() -> float:
+    starts = np.eye(len(_valley()))
+    return min(_valley().extinction_probability(*_RATES, 50, start=each) for each in starts)
 
 
 _GAIN = 0.25 * 3 * math.exp(-2)
@@ -83,10 +86,5 @@ ANSWERS = {
             "0.15 is a probability. Turn it into a rate first.": lambda: 2 * 6 / 40,
         },
     ),
-    "14.11": Answer(
-        lambda: _ratio_of_risks(_risk(_valley())),
-        'Find the risk of valley.without("T"), and subtract that of the whole valley.',
-        {"Subtract today's risk from each first.": lambda: _ratio_of_risks(0)},
-        relative=0.03,
-    ),
+    "14.11": Answer(_best_release, "Make start True for one meadow, and False for the rest."),
 }

@@ -90,7 +90,11 @@ def _counts_up(square: Layout) -> bool:
 
 def _headers(grid: Grid, square: Layout | None) -> list[Row]:
     if square:
-        return [square.header] if square.header else []
+        # One spoiled cell can make a row of records look like a header, and the real one a title.
+        first = (square.header or square.rows[0]).line
+        titles = [row for row in grid.rows[:MOST_TITLE_ROWS] if row.line < first]
+        above = [row for row in titles if len(_LIFE_SYMBOLS & set(map(bare, row.cells))) > 1]
+        return above + [square.header] if square.header else above
     rows = grid.rows[:MOST_TITLE_ROWS]
     # A title that was split at its spaces is no header.
     fitting = [

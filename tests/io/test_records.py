@@ -84,6 +84,7 @@ def test_analyze_a_life_table(run, saved, text, flags):
         ("age,lx,mx\n0,1,0\n1,0.5,1\n3,0.2,1\n", [], "row 4: age is 3"),
         ("age,lx,mx\n0,1,0\n1,0.5,1\n0,1,0\n1,0.2,1\n", [], "listed twice"),
         ("age,lx,mx\n0,1,0\n1,0.5,\n2,0.1,1\n", [], "row 3: mx is blank"),
+        ("age,lx,mx\n0,about 1,0\n1,0.5,1\n2,0.25,3\n3,0.05,2\n", [], "row 2: lx is 'about 1'"),
         ("age,px,mx\n0,0.5,0\n1,0.5,1\n", [], "some live on"),
         ("age,survival,fecundity\n0,0.5,0\n1,0.4,1\n", [], "--survivorship="),
         ("age,lx,mx\n0,1,0\n1,0.5,1\n", ["--fertility", "first-row"], "is for matrices"),
