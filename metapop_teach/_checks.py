@@ -218,12 +218,15 @@ def matrix_stack(values: Any, name: str) -> tuple[Any, Labels | None]:
     return np.array(checked) if all_dense else tuple(checked), labels
 
 
-def named_matrices(named: Sequence[tuple[str, MatrixLike]]) -> tuple[list[Matrix], Labels | None]:
-    """As `matrices`, for separate arguments that each have a name."""
+def named_matrices(
+    named: Sequence[tuple[str, MatrixLike]], shared: Labels | None = None
+) -> tuple[list[Matrix], Labels | None]:
+    """As `matrices`, for separate arguments that each have a name. `shared` sets the order."""
     result: list[Matrix] = []
-    shared: Labels | None = None
     for own_name, value in named:
         checked = matrix(value, own_name)
+        if shared and not result and len(shared) != checked.shape[0]:
+            raise InputError(f"{own_name} has {checked.shape[0]} rows, for {len(shared)} stages.")
         if result and checked.shape != result[0].shape:
             raise InputError(
                 f"{own_name} has {checked.shape[0]} rows but {named[0][0]} has "

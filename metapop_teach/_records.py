@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from metapop_teach._errors import InputError
+from metapop_teach._errors import InputError, warn
 from metapop_teach._labels import label_key, whole
 from metapop_teach._text import printable
 from metapop_teach._types import Array
 from metapop_teach.tables import Table
 
-_BLANKS = frozenset(["", "na", "n/a", "nan", "<na>", "nat", "null", "none", "."])
+_BLANKS = frozenset(["", "na", "n/a", "nan", "#n/a", "<na>", "nat", "null", "none", "."])
 
 
 class Records(Mapping[str, list[Any]]):
@@ -72,8 +72,11 @@ class Records(Mapping[str, list[Any]]):
 
     def _find(self, names: Iterable[str]) -> str | None:
         """The heading that matches the first of these names to match any."""
-        keys = {heading_key(heading): heading for heading in reversed(list(self))}
-        return next((keys[key] for key in map(heading_key, names) if key in keys), None)
+        for name in names:
+            if fitting := [each for each in self if heading_key(each) == heading_key(name)]:
+                # A life table may have both lx and Lx.
+                return min(fitting, key=lambda each: re.sub(r"[\W_]", "", each) != name)
+        return None
 
     def _heading(self, given: Any, argument: str, usual: Sequence[str] = ()) -> str:
         """The heading that the user gave, or else a usual one."""
@@ -84,7 +87,7 @@ class Records(Mapping[str, list[Any]]):
         headings = ", ".join(map(repr, list(self)[:12])) + ", ..." * (len(self) > 12)
         raise self._error(
             f"it has no column {usual[0] if given is None else given!r}. It has {headings}. Name "
-            f'the right one, as in {argument}="{next(iter(self))}".'
+            f'the right one with {argument}="...".'
         )
 
     def _words(self, heading: str) -> list[str]:
@@ -105,7 +108,7 @@ class Records(Mapping[str, list[Any]]):
             if value < 0 and not signed:
                 raise self._error(
                     f"{heading} is {value:g}, but it cannot be negative. If that is a code for a "
-                    "missing value, leave the cell blank.",
+                    "missing value, remove it.",
                     row,
                 )
         return values
@@ -134,6 +137,11 @@ class Records(Mapping[str, list[Any]]):
                 raise self._error(
                     f"no row has the {heading} {absent[0] if absent else wanted!r}. The values "
                     f"are {', '.join(seen[:12])}{', ...' * (len(seen) > 12)}."
+                )
+            if "" not in values and (blank := np.flatnonzero(kept & (keys == ""))).size:
+                cause = f"{heading} is blank, so this row was left out ({len(blank):,} in all)."
+                warn(
+                    str(self._error(f"{cause} If its cells are merged, fill them down.", blank[0]))
                 )
             kept &= np.isin(keys, values)
         return kept

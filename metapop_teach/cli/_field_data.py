@@ -27,7 +27,7 @@ CENSUS_OPTIONS = {
     "offspring": "the heading of each one's own young at the next census",
     "recruits": 'the young of unknown parent: a number, or "next year"',
     "parents": "the heading, or the stages, by which to share those out",
-    "dead": "your code for death",
+    "dead": "your codes for death, with commas between",
     "missing": 'those not found again: "dead" or "leave out"',
 }
 _AGE = "age", "x", "age class", "age (x)", "age (years)"
@@ -67,7 +67,7 @@ def life_table(records: Records, request: Request, options: argparse.Namespace) 
 
 def census(records: Records, request: Request, options: argparse.Namespace) -> dict[str, Any]:
     given = {name: value for name in CENSUS_OPTIONS if (value := getattr(options, name))}
-    for name in "stages", "parents":
+    for name in "stages", "parents", "dead":
         if "," in given.get(name, ""):
             given[name] = [each.strip() for each in given[name].split(",")]
     if given.get("recruits", "").replace(".", "", 1).isdecimal():

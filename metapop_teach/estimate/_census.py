@@ -11,9 +11,7 @@ from metapop_teach._records import Records, as_records
 from metapop_teach._types import Array, Indices
 from metapop_teach.estimate._estimate import Estimate, redrawn_survival, weights
 from metapop_teach.estimate._fates import Fates
-from metapop_teach.estimate._recruits import YEAR, Births, check_newborn, find_births
-
-_GROUPS = *YEAR, "site", "patch", "island", "population", "species", "treatment", "habitat"
+from metapop_teach.estimate._recruits import PLACES, YEAR, Births, check_newborn, find_births
 
 
 def from_census(
@@ -51,12 +49,13 @@ def from_census(
     recruits
         Young of unknown parent at the next census: a number, a dict by stage, or "next year" to
         count the new rows of `newborn` in the next year. A row with a fate and no stage is a
-        recruit too. All their possible parents must be in the census.
+        recruit too. All their possible parents must be in the census, and for "next year" the
+        same plots must be searched each time. Recruits are added to any known `offspring`.
     parents
         How to share those out: in proportion to a column such as "fruits", or equally within a
         stage or a list of stages.
     dead
-        Your code for death, if it is not "dead" or "died".
+        Your code for death, or a list of them, besides "dead" and "died".
     missing
         What to make of a fate that is blank, "?", "lost" or "not found": "dead", or "leave out"
         of survival. Their births count either way.
@@ -136,7 +135,7 @@ class _Individuals:
 
 def _question_pooling(records: Records, fates: Fates, where: Mapping[Any, Any] | None) -> None:
     chosen = {records._find([str(name)]) for name in where or ()}
-    for heading in filter(None, (records._find([name]) for name in _GROUPS)):
+    for heading in filter(None, (records._find([name]) for name in YEAR + PLACES)):
         values = list(dict.fromkeys(np.array(records._words(heading))[fates.marked].tolist()))
         if len(values) > 1:
             fates.notes.append(f"{len(values)} values of {heading!r} were pooled.")

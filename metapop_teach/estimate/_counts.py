@@ -8,7 +8,7 @@ import numpy as np
 
 from metapop_teach import _checks
 from metapop_teach._errors import InputError
-from metapop_teach._labels import Labels, labels_of, required_order
+from metapop_teach._labels import Labels, labels_of
 from metapop_teach._types import Array, MatrixLike
 from metapop_teach.estimate._estimate import Estimate, redrawn_survival, weights
 
@@ -47,7 +47,7 @@ def from_counts(
     offspring
         How many young were found in stage i at that census, born to those marked in stage j.
     stages
-        Their names; by default the labels of the counts.
+        Their names, in the order of any counts that have no labels of their own.
 
     Examples
     --------
@@ -55,19 +55,13 @@ def from_counts(
     array([[0.4 , 0.6 ],
            [0.2 , 0.75]])
     """
+    names = None if stages is None else stage_names(stages)
     checked, labels = _checks.named_matrices(
-        [("transitions", transitions), ("offspring", offspring)]
+        [("transitions", transitions), ("offspring", offspring)], names
     )
     found, born = map(_checks.dense, checked)
     labels = labels or labels_of(individuals)
     marked = _checks.vector(individuals, "individuals", size=len(found), labels=labels)
-    if stages is not None:
-        names = stage_names(stages)
-        if len(names) != len(found):
-            raise InputError(f"stages has {len(names)} names, but there are {len(found)} stages.")
-        order = required_order(labels, names, "The table") if labels else range(len(names))
-        marked, found, born = marked[order], found[order][:, order], born[order][:, order]
-        labels = names
     _check_counts(marked, found, labels)
     sample = _Counts(marked, found, born)
     return Estimate(found / marked, born / marked, labels, marked, found, (), sample)

@@ -1,5 +1,6 @@
 """The stages of a census, and what became of each individual."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from metapop_teach import _checks
+from metapop_teach._errors import warn
 from metapop_teach._labels import label_key
 from metapop_teach._records import Records, word
 from metapop_teach.estimate._counts import stage_names
@@ -14,7 +16,10 @@ from metapop_teach.estimate._counts import stage_names
 _STAGE = "stage", "stage t", "stage now", "state", "class", "size class"
 _FATE = "fate", "next stage", "stage next", "stage t+1", "next state", "next class"
 _DEAD = {"dead", "died", "death", "deceased"}
-_UNSEEN = {"", "?", "missing", "lost", "not found", "notfound", "not_found", "not seen", "unknown"}
+_UNSEEN = re.compile(
+    r"|\?|unknown|missing|(?:tag |mark )?lost|lost (?:tag|mark)|not.?(?:found|seen)"
+)
+_TALLIES = "n", "count", "freq", "frequency", "number"
 _MOST_STAGES = 200
 
 
@@ -40,12 +45,14 @@ class Fates:
         second = records._heading(fate, "fate", _FATE)
         if first == second:
             raise records._error(f"stage and fate are both {first!r}. Name two columns.")
-        codes = _DEAD | ({label_key(word(dead))} if dead is not None else set())
+        own = dead if np.iterable(dead) and not isinstance(dead, str) else [dead]
+        codes = _DEAD | {label_key(word(code)) for code in own if code is not None}
         words = records._words(first), records._words(second)
         self.spelling = {label_key(each): each for each in reversed(words[0] + words[1])}
         self.stages, self.fates = (
             np.array(
-                [None if key in codes else "" if key in _UNSEEN else key for key in keys], object
+                [None if key in codes else "" if _UNSEEN.fullmatch(key) else key for key in keys],
+                object,
             )
             for keys in (map(label_key, column) for column in words)
         )
@@ -60,6 +67,7 @@ class Fates:
         self._settle_unseen(missing)
         if not self.followed.any():
             raise records._error("no row has both a stage and a fate.")
+        self._question_tallies()
 
     def order(self, stages: Sequence[Any] | None, newborn: Any) -> tuple[list[str], str | None]:
         """The keys of the stages in order, and that of the newborns' stage if it can be told."""
@@ -90,6 +98,18 @@ class Fates:
 
     def listing(self, keys: Sequence[str]) -> str:
         return ", ".join(repr(self.spelling[key]) for key in keys)
+
+    def _question_tallies(self) -> None:
+        if not (heading := self.records._find(_TALLIES)):
+            return
+        pairs = list(zip(self.stages[self.marked], self.fates[self.marked], strict=True))
+        advice = "Give such totals to estimate.from_counts. If it means something else, rename it."
+        if len(set(pairs)) == len(pairs):
+            raise self.records._error(f"{heading!r} seems to count each fate. {advice}")
+        if heading.casefold() != "number":
+            warn(
+                f"Each row was taken as one individual, but {heading!r} may count several. {advice}"
+            )
 
     def _settle_unseen(self, missing: str | None) -> None:
         unseen = self.marked & (self.fates == "")
@@ -130,7 +150,8 @@ class Fates:
                 raise self.records._error(
                     f"nobody was followed from the stage {name!r}, so its fates are unknown. The "
                     f"others are {self.listing(keys)}. Correct its spelling, merge it with a "
-                    f'neighbour, or pool several years. If it means death, pass dead="{name}".',
+                    f'neighbour, or pool several years. If it means "not found", leave it blank. '
+                    f'If it means death, add it to the codes in dead="{name}".',
                     row,
                 )
         if empty := [key for key in keys if key not in seen]:

@@ -1,5 +1,6 @@
 """The sampling error of any result, by reweighting the individuals."""
 
+import inspect
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -87,6 +88,7 @@ def interval(
     draws = _checks.whole_number(draws, "draws", low=2, high=1e7)
     rng = _checks.generator(seed)
     _check(statistic, models)
+    _check_arguments(statistic, len(models) * (2 if parts else 1))
     if draws * (1 - level) < 10 - 1e-9:
         warn(
             f"{draws:,} draws are too few to place the ends of a {100 * level:g}% interval. Use at "
@@ -146,6 +148,18 @@ def _check(statistic: Any, models: Sequence[Any]) -> None:
                 f"on only {model.individuals.min():g} individuals, so the interval may be too "
                 "narrow. It cannot allow for a fate that none of them met."
             )
+
+
+def _check_arguments(statistic: Callable[..., Any], count: int) -> None:
+    try:
+        inspect.signature(statistic).bind(*range(count))
+    except TypeError as error:
+        raise InputError(
+            f"statistic cannot take {count} matrices: {error}. It gets one for each model, or with "
+            "parts=True, the survival and the fertility of each."
+        ) from None
+    except ValueError:
+        pass  # some built-in functions have no signature
 
 
 def _order(model: Estimate, first: Estimate, index: int) -> list[int] | None:

@@ -54,6 +54,22 @@ def from_life_table(
 
 
 def _checked(survivorship: MatrixLike, fecundity: MatrixLike) -> tuple[Array, Array]:
+    ages = [
+        each.index
+        for each in (survivorship, fecundity)
+        if hasattr(each, "to_numpy") and hasattr(each, "index")
+    ]
+    if len(ages) == 2 and list(ages[0]) != list(ages[1]):
+        raise InputError(
+            "survivorship and fecundity have different indexes. Give one order of ages."
+        )
+    for index in ages:
+        if str(index.name).casefold() in ("age", "x"):
+            steps = np.diff(_checks.floats(index, "The index of ages"))
+            if index[0] != 0 or not (np.allclose(steps, steps[:1]) and (steps > 0).all()):
+                raise InputError(
+                    f"The ages are {list(index)}. They must climb from 0 in equal steps."
+                )
     # As plain arrays, so that a Series indexed by age keeps its order.
     alive = _checks.vector(_checks.floats(survivorship, "survivorship"), "survivorship")
     births = _checks.vector(_checks.floats(fecundity, "fecundity"), "fecundity", size=len(alive))

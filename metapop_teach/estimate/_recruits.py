@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from metapop_teach._types import Array
 from metapop_teach.estimate._fates import Fates
 
 YEAR = "year", "yr"
+PLACES = "site", "patch", "island", "population", "species", "treatment", "habitat"
 _OFFSPRING = "offspring", "recruits", "young", "daughters"
 _EFFORT = "fruits", "seeds", "flowers", "cones", "eggs", "pods"
 
@@ -43,9 +45,14 @@ def find_births(
     parents: Any,
 ) -> Births:
     records = fates.records
-    known = records._find(_OFFSPRING) if offspring is None and recruits is None else offspring
-    if known is not None and offspring is None and word(parents) == known:
-        known = None
+    known = offspring
+    if offspring is None and recruits != 0 and not isinstance(recruits, str):
+        known = records._find(_OFFSPRING)
+        known = None if known and records._find([word(parents)]) == known else known
+    if known is not None and isinstance(recruits, str):
+        raise records._error(
+            "next year's rows include the known offspring. Give only one of the two."
+        )
     if known is None and recruits is None and not fates.new.any():
         recruits = _guess_recruits(records, parents)
     into = np.array([key == born for key in keys], float)
@@ -129,7 +136,15 @@ def _next_year(fates: Fates, born: str | None, where: Mapping[Any, Any] | None) 
     present = records._matches(others) & fates.stages.astype(bool)
     if (undated := np.flatnonzero(present & np.isnan(years))).size:
         raise records._error(f"{heading} is blank. Fill it in.", undated[0])
-    counted = fates.marked & np.isin(years + 1, years[present])
+    # Sites may have been watched in different years.
+    places = [records._words(each) for name in PLACES if (each := records._find([name]))]
+    visits = list(zip(years.tolist(), *(map(label_key, each) for each in places), strict=True))
+
+    def follows(rows: Any, step: int) -> Any:
+        made = set(compress(visits, rows))
+        return np.array([(year + step, *place) in made for year, *place in visits])
+
+    counted = fates.marked & follows(present, 1)
     if not counted.any():
         last = years[fates.marked].max()
         raise records._error(
@@ -138,8 +153,8 @@ def _next_year(fates: Fates, born: str | None, where: Mapping[Any, Any] | None) 
         )
     if uncounted := sorted(set(years[fates.marked & ~counted])):
         listed = ", ".join(f"{year:g}" for year in uncounted)
-        fates.notes.append(f"No census follows {listed}, so its recruits were not counted.")
-    later = Counter(fates.stages[present & np.isin(years - 1, years[counted])])
+        fates.notes.append(f"Where no census follows, recruits were not counted: in {listed}.")
+    later = Counter(fates.stages[present & follows(counted, -1)])
     survived = Counter(fates.fates[counted])
     there, survivors = later.pop(born, 0), survived[born]
     if others_new := sum((later - survived).values()):

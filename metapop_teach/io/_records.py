@@ -94,7 +94,7 @@ def _headers(grid: Grid, square: Layout | None) -> list[Row]:
         first = (square.header or square.rows[0]).line
         titles = [row for row in grid.rows[:MOST_TITLE_ROWS] if row.line < first]
         above = [row for row in titles if len(_LIFE_SYMBOLS & set(map(bare, row.cells))) > 1]
-        return above + [square.header] if square.header else above
+        return [*above, square.header] if square.header else above
     rows = grid.rows[:MOST_TITLE_ROWS]
     # A title that was split at its spaces is no header.
     fitting = [

@@ -169,7 +169,9 @@ def _position(start: int | str, labels: Labels | None, size: int) -> int:
     keys = [label_key(label) for label in labels or ()]
     if label_key(start) not in keys:
         known = (
-            f"the stages are {', '.join(map(repr, labels))}" if labels else "there are no labels"
+            f"the stages are {', '.join(map(repr, labels))}"
+            if labels
+            else "these matrices carry no labels"
         )
         raise InputError(f"start is {start!r}, but {known}. Give one, or a position from 0.")
     return keys.index(label_key(start))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from metapop_teach import _checks
+from metapop_teach._errors import InputError
 from metapop_teach._types import Matrix, MatrixLike
 from metapop_teach.matrix._analysis import analyze
 from metapop_teach.matrix._chain_rule import call_model, chain_rule
@@ -56,6 +57,9 @@ def ltre(reference: MatrixLike, treatment: MatrixLike) -> Matrix:
     array([[ 0.    , -0.0337],
            [ 0.    ,  0.0685]])
     """
+    names = [getattr(each, "_labels", None) for each in (reference, treatment)]
+    if all(names) and names[0] != names[1]:
+        raise InputError("These metapopulations name their parts differently. Use spatial.ltre.")
     (before, after), _ = _checks.named_matrices(
         [("reference", reference), ("treatment", treatment)]
     )

@@ -86,7 +86,8 @@ def fit(
     The model is that of `Network.simulate`, without the rescue effect. **It assumes perfect
     detection**: a population that was overlooked counts as an extinction and a colonization.
     Surveys are taken to be equally spaced. A change is used only if its patch was surveyed both
-    times, and a patch that was missed sends no colonists, so many gaps inflate `colonization`.
+    times, and a patch that was missed sends no colonists, so many gaps, or patches that
+    are not in the table, make the distance too long, or `colonization` too high if that is held.
 
     Parameters
     ----------
@@ -114,6 +115,11 @@ def fit(
     x, y, area = checked_map(x, y, area)
     _checks.whole_number(len(x), "The number of patches", low=2, high=_checks.DENSE_LIMIT)
     seen = _checked_surveys(surveys, len(x))
+    if (share := np.isnan(seen[:, ~np.isnan(seen).all(axis=0)]).mean()) > 0.25:
+        warn(
+            f"{share:.0%} of the records are missing. Colonists from those patches are credited to "
+            "others, so the distance will tend to be too long, or colonization too high."
+        )
     given = zip(_SHAPE, (dispersal_distance, emigration_exponent, extinction_exponent), strict=True)
     held = {name: value for name, value in given if value is not None}
     if np.ptp(area) == 0 and not held.keys() >= set(_SHAPE[1:]):
@@ -205,6 +211,8 @@ def _checked_surveys(surveys: MatrixLike, size: int) -> Array:
             f"{_checks.entry_name('surveys', index)} is {seen[tuple(index)]:g}, but it must be "
             "0, 1 or a count. For a missed survey, use NaN."
         )
+    if np.isnan(seen).all():
+        raise InputError("surveys is all NaN. Give 0 where a patch was surveyed and empty.")
     return np.sign(seen)
 
 

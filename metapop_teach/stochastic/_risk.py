@@ -9,6 +9,7 @@ import numpy as np
 
 from metapop_teach import _checks
 from metapop_teach._errors import InputError
+from metapop_teach._labels import labels_of
 from metapop_teach._progress import progress
 from metapop_teach._results import Result
 from metapop_teach._types import Array, MatrixLike, Seed
@@ -91,7 +92,7 @@ def quasi_extinction(
     # The allowance lets a total that lands exactly on the threshold count, despite rounding.
     limit = math.log(threshold) + 1e-12 if threshold else -math.inf
     crossed, shares = np.zeros(runs, bool), []
-    worth = None if weights is None else _checked_weights(weights, matrices)
+    worth = None if weights is None else _checked_weights(weights, matrices, initial)
     for log_total, structure in _futures(matrices, environment, initial, steps, runs, seed):
         if worth is not None:
             with np.errstate(divide="ignore"):
@@ -111,8 +112,9 @@ def checked_start(initial: MatrixLike, matrices: Any) -> Array:
     return start
 
 
-def _checked_weights(weights: MatrixLike, matrices: Any) -> Array:
+def _checked_weights(weights: MatrixLike, matrices: Any, initial: MatrixLike) -> Array:
     stack, labels = _checks.matrix_stack(matrices, "matrices")
+    labels = labels or labels_of(initial)
     worth = _checks.vector(weights, "weights", size=stack[0].shape[0], labels=labels)
     if not worth.any():
         raise InputError("weights is all zeros. Let at least one stage count.")

@@ -71,7 +71,7 @@ def test_bad_counts(marked, found, message):
 def test_counts_are_matched_by_label():
     found = pd.DataFrame([[30, 16], [4, 32]], ["large", "small"], ["large", "small"])
     marked = pd.Series({"small": 80, "large": 40})
-    model = estimate.from_counts(marked, found, [[0, 0], [20, 0]], stages=["small", "large"])
+    model = estimate.from_counts(marked, found, [[0, 20], [0, 0]], stages=["small", "large"])
     np.testing.assert_allclose(model, [[0.4, 0.6], [0.2, 0.75]])
 
 
@@ -136,7 +136,7 @@ def test_numbered_stages_with_a_code_for_death():
         (PLANTS, {"offspring": None}, "shows no births"),
         (PLANTS, {"offspring": "kids"}, "no column 'kids'"),
         (PLANTS, {"recruits": 3, "parents": "huge"}, "neither a column nor"),
-        (PLANTS, {"recruits": "next year"}, "needs a column called year"),
+        (PLANTS, {"offspring": None, "recruits": "next year"}, "needs a column called year"),
         (PLANTS, {"where": {"stage": "egg"}}, "no row has the stage 'egg'"),
         (PLANTS | {"fruits": [0] * 10}, {"recruits": 3, "parents": "fruits"}, "seed bank"),
         ({"id": [1, 1], "year": [1, 2], "stage": ["a", "b"]}, {}, "side by side"),
@@ -180,3 +180,59 @@ def test_aquilegia_from_file_to_interval(shared_data, read):
     )
     assert found.estimate == pytest.approx(max(np.linalg.eigvals(A).real))
     assert 0.6 < found.low < found.estimate < found.high < 1.1
+
+
+def test_unlabelled_counts_are_in_the_order_of_stages():
+    found = pd.DataFrame([[6, 3], [1, 2]], ["a", "j"], ["a", "j"])
+    model = estimate.from_counts([10, 20], found, [[0, 8], [0, 0]], stages=["j", "a"])
+    np.testing.assert_allclose(model, [[0.2, 0.45], [0.3, 0.3]])
+
+
+@pytest.mark.parametrize("years_at_b", [[2000, 2001], [2001, 2002]])
+def test_next_years_recruits_are_counted_site_by_site(years_at_b):
+    fates = (
+        [("adult", "adult")] * 8 + [("adult", "dead")] * 2 + [("new", "adult"), ("new", "dead")] * 2
+    )
+    visits = [("A", year) for year in range(2000, 2004)] + [("B", year) for year in years_at_b]
+    table = pd.DataFrame(
+        [[*v, *f] for v in visits for f in fates], columns=["site", "year", "stage", "fate"]
+    )
+    with pytest.warns(ModelWarning, match="were pooled"):
+        model = estimate.from_census(table, recruits="next year", parents="adult")
+    assert model.fertility[0, 1] == pytest.approx(0.4)
+
+
+def test_recruits_add_to_known_offspring_and_deaths_may_have_several_codes():
+    table = {
+        "stage": list("jjjaa"),
+        "fate": ["a", "D", "eaten", "a", "tag lost"],
+        "young": [0, 0, 0, 1, 1],
+    }
+    options = {"dead": ["D", "eaten"], "missing": "leave out", "parents": "a"}
+    model = estimate.from_census(table, recruits=3, **options)
+    np.testing.assert_allclose(model, [[0, 2.5], [1 / 3, 1]])
+    with pytest.raises(InputError, match="include the known offspring"):
+        estimate.from_census(table, offspring="young", recruits="next year", **options)
+
+
+def test_tallies_and_merged_cells_are_not_read_in_silence():
+    tally = {
+        "stage": list("jja"),
+        "fate": ["a", "dead", "a"],
+        "Freq": [6, 3, 9],
+        "young": [0, 0, 9],
+    }
+    with pytest.raises(InputError, match="'Freq' seems to count each fate"):
+        estimate.from_census(tally)
+    merged = PLANTS | {"site": ["a"] * 9 + [None]}
+    with pytest.warns(ModelWarning, match="row 10: site is blank"):
+        estimate.from_census(merged, offspring="fruits", where={"site": "a"})
+
+
+def test_the_index_of_a_life_table_is_not_ignored():
+    table = pd.DataFrame({"age": [0, 1, 3], "lx": [1, 0.5, 0.1], "mx": [0, 1, 2]})
+    with pytest.raises(InputError, match="different indexes"):
+        estimate.from_life_table(table.lx, table.mx[::-1])
+    by_age = table.set_index("age")
+    with pytest.raises(InputError, match="equal steps"):
+        estimate.from_life_table(by_age.lx, by_age.mx)

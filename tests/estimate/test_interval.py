@@ -97,6 +97,7 @@ def test_faults_are_named():
     for statistic, given, message in [
         (matrix.growth_rate, model.matrix, "holds no sample sizes"),
         (matrix.growth_rate, estimate.from_life_table([1, 0.5], [0, 2]), "life table"),
+        (matrix.generation_time, model, "parts=True"),
         (model, matrix.growth_rate, "a function and then the models"),
         (lambda A: np.nan if A[0, 0] > 0.5 else 1, model, r"In resample \d+: .*NaN"),
         (lambda A: A[A > 0.41], model, "returned the shape"),

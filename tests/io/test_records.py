@@ -65,6 +65,8 @@ def test_refusals(saved, text, message):
     ("text", "flags"),
     [
         ("x;l(x);m(x)\n0;1;0\n1;0,5;1\n2;0,25;3\n3;0,05;2\n4;0;\n", []),
+        ('"x" "lx" "mx"\n"1" 0 1 0\n"2" 1 0.5 1\n"3" 2 0.25 3\n"4" 3 0.05 2\n', []),
+        ("x,Lx,lx,mx\n0,75,100,0\n1,37,50,1\n2,15,25,3\n3,2,5,2\n", []),
         ("age,0,1,2,3\nlx,1,0.5,0.25,0.05\nmx,0,1,3,2\n", []),
         ("age,px,mx\n3,0,2\n0,0.5,0\n1,0.5,1\n2,0.2,3\n", ["--census", "before breeding"]),
         ("Age,Survivorship (lx),Fecundity (mx)\n0,100,0\n5,50,1\n10,25,3\n15,5,2\n", []),

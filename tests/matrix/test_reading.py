@@ -112,6 +112,8 @@ def test_ltre_matches_patches_by_name_and_refuses_another_design():
 
     (found,) = spatial.ltre(model(a=[[2]], b=[[1]]), model(b=[[1]], a=[[3]]))
     assert found.ravel().tolist() == pytest.approx([1, 0])
+    with pytest.raises(InputError, match=r"Use spatial\.ltre"):
+        matrix.ltre(model(a=[[2]], b=[[1]]), model(b=[[1]], a=[[3]]))
     with pytest.raises(InputError, match="same stages, patches and order"):
         spatial.ltre(model(a=[[2]]), model(a=[[2]], b=[[1]]))
 

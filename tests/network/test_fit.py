@@ -98,12 +98,18 @@ def test_the_orchid(shared_data):
     _, extinction, distance, emigration, power = found.parameters.values()
     assert (extinction, power) == pytest.approx((0.228612, 0.253307), abs=5e-7)
     assert (round(emigration, 2), 600 < distance < 700) == (2.62, True)
+    before, between, after = (rocks.surveys[:, k : k + 15] for k in range(3))
+    next_seen = after[(before == 1) & (between == 0) & ~np.isnan(after)]
+    assert (next_seen.sum(), next_seen.size) == (133, 244)  # as Chapter 14 says
 
 
 def test_the_aland_result_that_chapter_14_cites(shared_data):
     networks = pd.read_csv(shared_data / "aland_networks.csv")
     groups = networks.groupby(networks.metapopulation_capacity > 5.47).average_occupancy
     assert (groups.size().tolist(), groups.mean().round(2).tolist()) == ([92, 33], [0.07, 0.22])
+    sizes = networks[["n_patch", "patch_area_ha"]]
+    shares = sizes[networks.metapopulation_capacity > 5.47].sum() / sizes.sum()
+    assert shares.round(2).tolist() == [0.61, 0.71]
 
 
 def test_odd_surveys_are_named():
@@ -121,3 +127,8 @@ def test_odd_surveys_are_named():
     ]:
         with pytest.raises(InputError, match=message):
             network.fit(x, y, area, bad)
+
+
+def test_many_gaps_are_named():
+    with pytest.warns(ModelWarning, match="4.% of the records are missing"):
+        network.fit(*study(1, missed=0.45))

@@ -222,3 +222,6 @@ def test_seeds_need_not_count_towards_quasi_extinction():
     assert risk(weights=[0.01, 1]) == [0, 0, 0, 1]
     with pytest.raises(InputError, match="weights is all zeros"):
         risk(weights=[0, 0])
+    start, weights = pd.Series({"seed": 900, "plant": 100}), pd.Series({"plant": 1, "seed": 0})
+    by_name = quasi_extinction(halving, certain, start, 30, 3, runs=5, weights=weights)
+    assert by_name.probability.tolist() == [0, 0, 1, 1]
