@@ -20,7 +20,7 @@ def test_student_notebooks_have_work_places_and_no_answers(tmp_path):
             assert "solution" not in cell.metadata.get("tags", [])
             asked += re.findall(r'answer = \.\.\.\ncheck\("(.+)", answer\)', cell.source)
             for link in re.findall(r"\]\((.+?)\)", cell.source * (cell.cell_type == "markdown")):
-                assert (tmp_path / link).exists(), link
+                assert link.startswith("https://doi.org/") or (tmp_path / link).exists(), link
     assert sorted(asked) == sorted(answers())
     assert (tmp_path / "examples" / "years" / "dry.csv").exists()
 

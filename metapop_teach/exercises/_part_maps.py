@@ -79,11 +79,13 @@ ANSWERS = {
         {"The large one must also stay empty.": lambda: -math.expm1(-0.2)},
     ),
     "14.10": Answer(
-        lambda: -2 * math.log(1 - 6 / 40),
-        "The chance of dying is 1 − exp(−e/2). Set that equal to 6/40.",
+        lambda: -2 * math.log(1 - 12 / 40),
+        "The chance of dying is 1 − exp(−e/2). Set that equal to 12/40.",
         {
-            "That is the rate on 2 ha. The parameter e is for 1 ha.": lambda: -math.log(1 - 6 / 40),
-            "0.15 is a probability. Turn it into a rate first.": lambda: 2 * 6 / 40,
+            "That is the rate on 2 ha. The parameter e is for 1 ha.": lambda: (
+                -math.log(1 - 12 / 40)
+            ),
+            "0.3 is a probability. Turn it into a rate first.": lambda: 2 * 12 / 40,
         },
     ),
     "14.11": Answer(_best_release, "Make start True for one meadow, and False for the rest."),
