@@ -15,7 +15,7 @@ from metapop_teach._text import printable
 from metapop_teach._types import Array
 from metapop_teach.tables import Table
 
-_BLANKS = frozenset(["", "na", "n/a", "nan", "#n/a", "<na>", "nat", "null", "none", "."])
+_BLANKS = frozenset(["", "na", "n/a", "nan", "#n/a", "<na>", "nat", "null", "<null>", "none", "."])
 
 
 class Records(Mapping[str, list[Any]]):
@@ -155,7 +155,11 @@ def as_records(table: Any, name: str) -> Records:
         if len(set(table.columns)) < len(table.columns):
             raise InputError(f"{name} has two columns with the same heading. Rename one.")
         places = [f"index {label}" for label in table.index] if hasattr(table, "index") else None
-        return Records({heading: table[heading] for heading in table.columns}, name, places)
+        columns = {heading: table[heading] for heading in table.columns}
+        for level in getattr(getattr(table, "index", None), "names", ()):
+            if level is not None:
+                columns.setdefault(level, table.index.get_level_values(level))
+        return Records(columns, name, places)
     if isinstance(table, Mapping):
         return Records(table, name)
     if isinstance(table, list | tuple) and all(isinstance(row, Mapping) for row in table):

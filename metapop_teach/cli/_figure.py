@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
@@ -46,15 +47,29 @@ def _elasticities(results: dict[str, Any]) -> Figure:
     return figure
 
 
+def _far_enough_apart(patches: Network, names: list[str]) -> list[str]:
+    """Of names that would overprint each other, the first is kept."""
+    span = max(np.ptp(patches.x), np.ptp(patches.y))
+    kept: list[int] = []
+    for k in map(patches.labels.index, names):
+        letters = max(len(patches.labels[j]) for j in [k, *kept])
+        beside = np.abs(patches.x[kept] - patches.x[k]) > span * 0.015 * (letters + 1)
+        if (beside | (np.abs(patches.y[kept] - patches.y[k]) > span * 0.04)).all():
+            kept.append(k)
+    return [patches.labels[k] for k in kept]
+
+
 def _map(results: dict[str, Any]) -> Figure:
     figure, values = Figure((8, 7), layout="constrained"), results["patch_values"]
     patches = Network(results["x"], results["y"], results["area"], labels=results["labels"])
-    named = results["most_valuable"][: 10 if len(patches) < 50 else 1]
+    named = _far_enough_apart(patches, results["most_valuable"])
     ax = plots.network_map(patches, values / values.max(), named=named, ax=figure.subplots())
-    ax.set(xlabel="x", ylabel="y", adjustable="datalim")
+    unit = f" ({results['unit']})" if results["unit"] else ""
+    ax.set(xlabel=f"x{unit}", ylabel=f"y{unit}", adjustable="datalim")
+    ax.ticklabel_format(style="plain", useOffset=False)
     ax.margins(0.08)
     ax.set_title(
         f"Capacity {results['capacity']:.4g}, at a dispersal distance of "
-        f"{results['dispersal_distance']:g}\nSize shows area, and colour shows value."
+        f"{results['dispersal_distance']:g}\nSize shows area, and stronger blue a higher value."
     )
     return figure

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from metapop_teach._errors import warn
 from metapop_teach._records import Records
 from metapop_teach._types import Array
 from metapop_teach.io._numbers import bare, words_of
@@ -28,6 +29,8 @@ _QUALIFIERS = {
         "gps",
         "e",
         "n",
+        "s",
+        "w",
     ),
 }
 
@@ -55,6 +58,7 @@ def flat(
 ) -> tuple[Array, Array, str | None]:
     """The places on a flat map, and their unit if it is known."""
     words = [set(words_of(heading)) for heading in headings]
+    _question_origin(records, x, y)
     if words[0] & _LATITUDE or words[1] & _LONGITUDE:
         raise records._error("x must be the longitude, and y the latitude. Swap them.")
     named = bool(words[0] & _LONGITUDE or words[1] & _LATITUDE or {"deg", "degrees"} & words[0])
@@ -64,6 +68,12 @@ def flat(
             raise records._error(
                 f"{headings[0]!r} and {headings[1]!r} look like longitude and latitude. If so, "
                 'and in that order, pass coordinates="degrees". If not, pass coordinates="flat".'
+            )
+        zone = records._find(["utm zone", "zone"])
+        if zone and len(set(records._words(zone))) > 1 and 1e5 < x.min() <= x.max() < 9e5:
+            warn(
+                f"{records._origin}: {zone} varies. If these are UTM zones, distances between them "
+                "are wrong. Use longitude and latitude, or one zone for all."
             )
         return x, y, None
     if (np.abs(y) > 90).any() or (np.abs(x) > 360).any():
@@ -79,6 +89,17 @@ def flat(
             "for a lost minus sign, or analyse each region alone."
         )
     return east, north, "km"
+
+
+def _question_origin(records: Records, x: Array, y: Array) -> None:
+    at_origin = (x == 0) & (y == 0)
+    if at_origin.any() and (~at_origin).sum() > 2:
+        east, north = x[~at_origin], y[~at_origin]
+        if np.hypot(east, north).min() > 20 * np.hypot(np.ptp(east), np.ptp(north)):
+            warn(
+                f"{records._origin}: patch {at_origin.argmax() + 1} is at (0, 0), far from the "
+                "others. If its place is unknown, leave it out."
+            )
 
 
 def _is_named(heading: str, names: set[str]) -> bool:

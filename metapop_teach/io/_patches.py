@@ -24,7 +24,9 @@ _LABELS = (
     *("patch", "patch id", "patch name", "patch no", "site", "site id", "site name", "name", "id"),
     *("label", "pond", "island", "reef", "meadow", "plot", "fid", "object id", "column 1"),
 )
-_AREAS = "area", "patch area", "a", "size", "patch size", "ha", "hectares", "acres"
+_AREAS = "area", "patch area", "a"
+_AREA_WORDS = {"area", "areakm", "areaha", "size", "ha", "hectares", "acres"}
+_OTHER_SIZES = {"log", "ln", "pop", "population", "colony", "body", "sample", "study", "per"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,6 +41,8 @@ class Patches(Result):
         A row for each patch and a column for each survey, in order: 1, 0, or NaN if missed.
     unit
         "km" if x and y were converted from degrees. Otherwise None, and they are as in the file.
+    headings
+        The columns that were taken as x, y and, if there is one, the area.
 
     Examples
     --------
@@ -54,6 +58,7 @@ class Patches(Result):
     surveys: Array
     survey_names: Labels
     unit: str | None = None
+    headings: Labels = ()
 
 
 def read_patches(
@@ -121,7 +126,7 @@ def read_patches(
     when = records._find(_surveys.TIMES) if time is None else records._heading(time, "time")
     names = records._words(name) if name else [str(k + 1) for k in range(len(records._places))]
     if "" in names:
-        raise records._error(f"{name} is blank. Name every patch.", names.index(""))
+        raise records._error(f"{name} is blank or NA. Name every patch.", names.index(""))
 
     identities = (
         [*map(label_key, names)] if name else [*zip(*map(records._words, places), strict=True)]
@@ -150,7 +155,9 @@ def read_patches(
         for slot, heading in zip(slots, columns, strict=True):
             seen[:, slot] = _surveys.occupancy(records, heading)
     _name_oddities(records, labels, east, north, areas)
-    return Patches(labels, east, north, areas, seen, tuple(times), unit)
+    return Patches(
+        labels, east, north, areas, seen, tuple(times), unit, (*places, size) if size else places
+    )
 
 
 def _area_column(records: Records, given: Any) -> str:
@@ -158,7 +165,7 @@ def _area_column(records: Records, given: Any) -> str:
         fitting = [
             h
             for h in records
-            if {"area", "size"} & set(words_of(h)) and not {"log", "ln"} & set(words_of(h))
+            if _AREA_WORDS & set(words_of(h)) and not _OTHER_SIZES & set(words_of(h))
         ]
         if len(fitting) > 1:
             raise records._error(
@@ -241,7 +248,7 @@ def _from_long_form(
     if extra := len(patch) - len(set(zip(*index, strict=True))):
         warn(
             f"{records._origin}: {extra:,} rows repeat a patch's {when}. It was taken as occupied "
-            "if any of them says so."
+            "if any of them says so. If they are of different species, choose one with where."
         )
     if np.isnan(seen).mean() > (0.6 if (seen == 0).any() else 0):
         warn(

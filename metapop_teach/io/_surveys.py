@@ -23,8 +23,8 @@ _MONTH = re.compile(
     r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|spring|summer|autumn|fall|winter"
 )
 _SAID = {
-    **dict.fromkeys(["true", "t", "yes", "y", "present", "occupied", "+"], 1),
-    **dict.fromkeys(["false", "f", "no", "n", "absent", "empty", "unoccupied"], 0),
+    **dict.fromkeys(["true", "t", "yes", "y", "present", "p", "occupied", "+"], 1),
+    **dict.fromkeys(["false", "f", "no", "n", "absent", "a", "empty", "unoccupied"], 0),
     **dict.fromkeys(["?", "ns", "not surveyed", "missed"], None),
 }
 
@@ -34,8 +34,15 @@ def survey_columns(records: Records, taken: Sequence[str | None]) -> list[str]:
     groups: dict[tuple[str, ...], list[str]] = {}
     for heading in records:
         stem = tuple(word for word in words_of(heading) if not _MONTH.fullmatch(word))
-        if heading not in taken and re.search(r"[0-9]", heading) and set(stem) <= _STEMS:
+        if heading not in taken and re.search(r"[0-9]", heading):
             groups.setdefault(stem, []).append(heading)
+    usual = {stem: headings for stem, headings in groups.items() if set(stem) <= _STEMS}
+    # Columns such as cinxia_2001 are known only by what they hold.
+    groups = usual or {
+        stem: headings
+        for stem, headings in groups.items()
+        if len(headings) > 1 and all(set(records._words(h)) <= {"0", "1", ""} for h in headings)
+    }
     if len(groups) > 1:
         one, other = (headings[0] for headings in list(groups.values())[:2])
         raise records._error(
@@ -66,8 +73,7 @@ def in_order(records: Records, names: Sequence[str]) -> tuple[list[str], list[in
         if len(names) > 1:
             warn(f"The surveys were taken in the file's order, from {names[0]!r} to {names[-1]!r}.")
         keys = list(range(len(names)))
-    elif all(len(own) == 1 and is_year(own[0]) for own in numbers):
-        years = [int(own[0]) for own in numbers]
+    elif years := _years(numbers):
         step = int(np.gcd.reduce(np.diff(sorted(years)))) if len(years) > 1 else 1
         if len(set(years)) == len(years):
             every, known = (
@@ -78,6 +84,7 @@ def in_order(records: Records, names: Sequence[str]) -> tuple[list[str], list[in
         keys = list(range(len(names)))
     elif all(len(own) == 3 and not is_year(own[0]) for own in numbers):
         keys = _dates(records, numbers)
+        _question_spacing(names, [each.toordinal() for each in keys])
     elif all(len(own) == 2 and is_year(own[1]) for own in numbers):
         keys = [(int(year), int(part)) for part, year in numbers]
     elif all(len(own) == 1 and 4 < len(own[0]) < 8 for own in numbers):
@@ -87,8 +94,36 @@ def in_order(records: Records, names: Sequence[str]) -> tuple[list[str], list[in
             natural_order(heading_key(n) if len(o) == 1 else n)
             for n, o in zip(names, numbers, strict=True)
         ]
+        if all(len(own) == 1 for own in numbers):
+            _question_spacing(names, [float(own[0]) for own in numbers])
+        elif all(len(own) == 3 for own in numbers):
+            days = np.array(numbers, float) @ [365.25, 30.44, 1]
+            _question_spacing(names, days.tolist())
     order = sorted(range(len(names)), key=keys.__getitem__)
     return [names[k] for k in order], np.argsort(order).tolist()
+
+
+def _years(numbers: list[list[str]]) -> list[int] | None:
+    """Two figures count as years only if they pass from one century to the next."""
+    if any(len(own) > 1 or len(own[0]) > 4 for own in numbers):
+        return None
+    years = [int(own[0]) for own in numbers]
+    if all(is_year(own[0]) for own in numbers):
+        return years
+    if min(years) < 10 and 90 <= max(years) < 100 and np.diff(sorted(years)).max() > 50:
+        return [year + (1900 if year > 50 else 2000) for year in years]
+    return None
+
+
+def _question_spacing(names: Sequence[str], times: Sequence[float]) -> None:
+    order = np.argsort(times)
+    steps = np.diff(np.sort(times))
+    if len(steps) > 1 and steps.max() > 1.6 * steps.min():
+        before, after = (names[k] for k in order[steps.argmax() :][:2])
+        warn(
+            f"The surveys are unevenly spaced, with the longest step from {before!r} to {after!r}. "
+            "A fit takes all steps as equal. If a survey was skipped, add it with blank results."
+        )
 
 
 def _dates(records: Records, numbers: list[list[str]]) -> list[date]:

@@ -11,11 +11,11 @@ from metapop_teach import _checks
 from metapop_teach._errors import InputError, warn
 from metapop_teach._results import Result, Words
 from metapop_teach._types import Array, MatrixLike
-from metapop_teach.matrix._graph import Mask
 from metapop_teach.network._likelihood import Colonizations, Events, Extinctions
-from metapop_teach.network._map import checked_map
+from metapop_teach.network._map import checked_map, question_unit
 from metapop_teach.network._network import Network
 from metapop_teach.network._profile import MOST_POWER, profile
+from metapop_teach.network._surveys import checked_surveys, explicable_steps
 
 _SHAPE = "dispersal_distance", "emigration_exponent", "extinction_exponent"
 
@@ -114,12 +114,7 @@ def fit(
     """
     x, y, area = checked_map(x, y, area)
     _checks.whole_number(len(x), "The number of patches", low=2, high=_checks.DENSE_LIMIT)
-    seen = _checked_surveys(surveys, len(x))
-    if (share := np.isnan(seen[:, ~np.isnan(seen).all(axis=0)]).mean()) > 0.25:
-        warn(
-            f"{share:.0%} of the records are missing. Colonists from those patches are credited to "
-            "others, so the distance will tend to be too long, or colonization too high."
-        )
+    seen = checked_surveys(surveys, len(x))
     given = zip(_SHAPE, (dispersal_distance, emigration_exponent, extinction_exponent), strict=True)
     held = {name: value for name, value in given if value is not None}
     if np.ptp(area) == 0 and not held.keys() >= set(_SHAPE[1:]):
@@ -127,11 +122,13 @@ def fit(
         held = dict.fromkeys(_SHAPE[1:], 0.0) | held
     checked = Network(x, y, area, **held)
     held = {name: getattr(checked, name) for name in held}
+    if dispersal_distance is not None:
+        question_unit(x, y, checked.dispersal_distance)
 
     places, log_area = np.column_stack([x, y]), np.log(area)
     distances = cdist(places, places)
     losses = _informative(Extinctions(log_area, seen), "extinction", "occupied")
-    gains = Colonizations(distances, log_area, seen, _explicable_steps(seen))
+    gains = Colonizations(distances, log_area, seen, explicable_steps(seen))
     _informative(gains, "colonization", "empty")
 
     free = np.array([name not in held for name in _SHAPE])
@@ -193,40 +190,6 @@ def fit(
         int(losses.happened.sum()),
         Network(x, y, area, **shape),
     )
-
-
-def _checked_surveys(surveys: MatrixLike, size: int) -> Array:
-    if hasattr(surveys, "to_numpy") and hasattr(surveys, "isna"):
-        surveys = surveys.astype(object).where(~surveys.isna(), np.nan)
-    seen = _checks.floats(surveys, "surveys")
-    if seen.ndim != 2 or seen.shape[0] != size or seen.shape[1] < 2:
-        raise InputError(
-            f"surveys must have a row for each of the {size:,} patches and a column for each of at "
-            f"least two surveys, but its shape is {seen.shape}."
-            + " Transpose it."
-            * (seen.ndim == 2 and seen.shape[1] == size)
-        )
-    for index in np.argwhere((seen < 0) | np.isinf(seen)).tolist():
-        raise InputError(
-            f"{_checks.entry_name('surveys', index)} is {seen[tuple(index)]:g}, but it must be "
-            "0, 1 or a count. For a missed survey, use NaN."
-        )
-    if np.isnan(seen).all():
-        raise InputError("surveys is all NaN. Give 0 where a patch was surveyed and empty.")
-    return np.sign(seen)
-
-
-def _explicable_steps(seen: Array) -> Mask:
-    """In the model, nothing can be colonized when no patch is occupied."""
-    founded = ((seen[:, :-1] == 0) & (seen[:, 1:] == 1)).any(axis=0)
-    impossible = founded & ~(seen[:, :-1] == 1).any(axis=0)
-    if impossible.any():
-        warn(
-            f"No patch was found occupied in survey {impossible.argmax() + 1}, yet some were "
-            "colonized by the next. Populations were overlooked, or came from outside. "
-            f"{impossible.sum()} such steps were left out."
-        )
-    return ~impossible
 
 
 def _informative(events: Events, event: str, state: str) -> Events:

@@ -51,9 +51,10 @@ class _Tiled:
         distances, nearest = KDTree(places).query(places, k=[1, 2])
         # Of two patches in one place, either may be listed first.
         other = np.where(nearest[:, 0] == np.arange(len(places)), nearest[:, 1], nearest[:, 0])
-        self.log_unit = float((log_sizes + log_sizes[other] - distances[:, 1]).max())
+        nearest_links = log_sizes + log_sizes[other] - distances[:, 1]
+        self.log_unit = float(nearest_links.max())
         tiles = _tiles(places, np.arange(len(places)))
-        kept, self.error = self._pairs_to_keep(tiles)
+        kept, self.error = self._pairs_to_keep(tiles, nearest_links - self.log_unit)
         self._strips: list[tuple[Indices, Indices, Array | None]] = []
         room = _MOST_STORED
         for k, rows in enumerate(progress(tiles, description="Distances")):
@@ -84,7 +85,7 @@ class _Tiled:
         block[block < -300] = -np.inf  # subnormal products are very slow
         return np.exp(block, out=block)
 
-    def _pairs_to_keep(self, tiles: list[Indices]) -> tuple[Array, float]:
+    def _pairs_to_keep(self, tiles: list[Indices], nearest_links: Array) -> tuple[Array, float]:
         """A block's norm is at most ‖s‖ ‖s′‖ exp(−gap), for the gap between its tiles' boxes."""
         low, high = (
             np.array([f(self._places[t], axis=0) for t in tiles]) for f in (np.min, np.max)
@@ -96,16 +97,21 @@ class _Tiled:
         np.fill_diagonal(bounds, np.inf)
         least_root = max(1, *(2 * self._block(t, t).sum() / len(t) for t in tiles))
         sizes = np.array(list(map(len, tiles)))
+
+        def error(kept: Array) -> float:
+            return float(np.where(kept, 0, bounds).sum(axis=1).max())
+
+        # Judged by each patch's own nearest link, so that a weak cluster keeps what it needs.
+        weakest = np.array([nearest_links[t].min() for t in tiles])
+        kept = logs > np.minimum.outer(weakest, weakest) + np.log(_WANTED_ERROR / len(tiles))
+        np.fill_diagonal(kept, True)
         for cut in least_root * np.logspace(-16, -4, 49):
-            kept = bounds > cut
-            error = float(np.where(kept, 0, bounds).sum(axis=1).max())
+            fewer = kept & (bounds > cut)
             fits = sizes @ np.triu(kept) @ sizes <= _MOST_STORED
-            if cut > least_root * 1e-16 and error > _ALLOWED_ERROR * least_root:
+            if fits or error(fewer) > _ALLOWED_ERROR * least_root:
                 break
-            best = kept, error
-            if fits and error > _WANTED_ERROR * least_root / 10:
-                break
-        return best
+            kept = fewer
+        return kept, error(kept)
 
 
 def _tiles(places: Array, members: Indices) -> list[Indices]:

@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from metapop_teach import _checks
-from metapop_teach._errors import InputError
+from metapop_teach._errors import InputError, warn
 from metapop_teach._labels import Labels
 from metapop_teach._types import Array, Indices, MatrixLike
 
@@ -26,6 +27,22 @@ def checked_map(x: MatrixLike, y: MatrixLike, area: MatrixLike) -> tuple[Array, 
     return east, north, _checks.vector(sizes, "area", size=len(east), broadcast=True)
 
 
+def usual_gap(x: Array, y: Array) -> float:
+    """The median distance to the nearest other place, or 0 if there is only one."""
+    places = np.unique(np.column_stack([x, y]), axis=0)
+    return float(np.median(KDTree(places).query(places, k=2)[0][:, 1])) if len(places) > 1 else 0
+
+
+def question_unit(x: Array, y: Array, distance: float) -> None:
+    """Metres for kilometres, or the reverse, gives numbers that look like results."""
+    gap, width = usual_gap(x, y), float(np.hypot(np.ptp(x), np.ptp(y)))
+    if gap > 30 * distance or 0 < 50 * width < distance:
+        warn(
+            f"The dispersal distance is {distance:g}, but neighbours are usually {gap:.3g} apart, "
+            f"on a map {width:.3g} across. Is it in the unit of the map?"
+        )
+
+
 def checked_labels(labels: Any, size: int) -> Labels | None:
     if labels is None:
         return None
@@ -35,15 +52,25 @@ def checked_labels(labels: Any, size: int) -> Labels | None:
     return names
 
 
-def positions(patches: Any, labels: Labels | None, size: int) -> Indices:
+def positions(
+    patches: Any, labels: Labels | None, size: int, *, question_numbers: bool = False
+) -> Indices:
     """From a label, a position, a list of these, or a True or False for each patch."""
     given = list(patches) if np.iterable(patches) and not isinstance(patches, str) else [patches]
     if given and all(isinstance(each, bool | np.bool_) for each in given):
         return np.flatnonzero(_checks.vector(given, "patches", size=size))
+    if len(given) == size > 2 and all(np.isscalar(each) and each in (0, 1) for each in given):
+        return np.flatnonzero(given)
     known = {label: index for index, label in enumerate(labels or ())}
     for each in given:
         if isinstance(each, str) and each not in known:
             raise InputError(f"No patch is labelled {each!r}. Give a label, or a position from 0.")
+    numbers = [each for each in given if not isinstance(each, str)] * question_numbers
+    if unclear := [each for each in numbers if known.get(str(each), each) != each]:
+        warn(
+            f"{unclear[0]} was taken as a position from 0, but it is also another patch's label. "
+            f'For that patch, pass "{unclear[0]}".'
+        )
     return np.array(
         [
             known[each]

@@ -11,7 +11,7 @@ from metapop_teach import _checks
 from metapop_teach._errors import InputError, warn
 from metapop_teach._progress import progress
 from metapop_teach._results import Result
-from metapop_teach._types import Array, MatrixLike, Seed
+from metapop_teach._types import Array, Indices, MatrixLike, Seed
 from metapop_teach.matrix._graph import Mask
 from metapop_teach.matrix._symmetric import dominant_shares
 from metapop_teach.network import _chance, _mean_field
@@ -87,8 +87,9 @@ class Network(Result):
     def truncation_error(self) -> float:
         """The most by which the true capacity can exceed `capacity()`.
 
-        Above 400 patches, the links between distant ones are left out. This is then about 1e-12 of
-        the capacity if the rest fit in 1.3 GB, and never more than 1e-4 of it.
+        Above 400 patches, the links between distant ones are left out. This is under 1e-12 of the
+        capacity if the rest fit in 1.3 GB, as they do for up to 17,000 patches. Otherwise it is
+        under 1e-4 of it, and a cluster far weaker than the best may lose links that it needs.
         """
         return self._kernel.error * math.exp(self._kernel.log_unit)
 
@@ -109,7 +110,10 @@ class Network(Result):
 
     def without(self, patches: Any) -> "Network":
         """The network after losing these patches: labels, positions from 0, or True for each."""
-        kept = np.delete(np.arange(len(self)), positions(patches, self.labels, len(self)))
+        return self._without(self._positions(patches))
+
+    def _without(self, lost: Any) -> "Network":
+        kept = np.delete(np.arange(len(self)), lost)
         if not kept.size:
             raise InputError("No patch would be left. Keep at least one.")
         labels = self.labels and [self.labels[k] for k in kept]
@@ -127,7 +131,7 @@ class Network(Result):
     def enlarged(self, patch: Any, area: float) -> "Network":
         """The network with this much area added to a patch, or to each of several."""
         areas = self.area.copy()
-        areas[positions(patch, self.labels, len(self))] += _checks.number(area, "area")
+        areas[self._positions(patch)] += _checks.number(area, "area")
         return replace(self, area=areas)
 
     def losses(self, patches: Any = None) -> Array:
@@ -135,9 +139,9 @@ class Network(Result):
 
         Each is a new eigenvalue problem, so in a large network name the few that you want.
         """
-        chosen = range(len(self)) if patches is None else positions(patches, self.labels, len(self))
+        chosen = range(len(self)) if patches is None else self._positions(patches)
         left = [
-            self.without(patch).capacity() if len(self) > 1 else 0
+            self._without(patch).capacity() if len(self) > 1 else 0
             for patch in progress(chosen, description="Losses")
         ]
         return np.maximum(self.capacity() - np.array(left), 0)
@@ -262,6 +266,9 @@ class Network(Result):
         return _chance.Rules(
             rates, extinction * frailty, _checks.choice(rescue, "rescue", (False, True))
         )
+
+    def _positions(self, patches: Any) -> Indices:
+        return positions(patches, self.labels, len(self), question_numbers=True)
 
     def _start(self, start: MatrixLike) -> Mask:
         if start is None:

@@ -19,6 +19,9 @@ SEEN = [[1, 0], [0, np.nan]]
         "a;0;-1;2,5;0;14;3\nb;3;3;4;NA;0;4\n",
         "id,x.coord.,y.coord.,moss_area,X2001.07.01,X2001.11.03\na,0,-1,2.5,yes,no\nb,3,3,4,FALSE,?\n",
         "name\tUTM_E\tUTM_N\tShape_Area\tvisit10\tvisit9\na\t0\t-1\t2.5\t0\t1\nb\t3\t3\t4\t\t0\n",
+        "site,study_area,x,y,hectares,pop_size,occ00,occ99\na,1,0,-1,2.5,9,A,P\nb,1,3,3,4,0,<Null>,A\n",
+        "site,x,y,AREAKM2,cinxia_2001,cinxia_2002,rain_2001,rain_2002\n"
+        "a,0,-1,2.5,1,0,3,1\nb,3,3,4,0,,1,0\n",
         "name,X (km),Y (km),size,25/06/2001,03/07/2001\na,0,-1,2.5,1,0\nb,3,3,4,0,\n",
         "patch,year,x,y,area,occupied\na,2002,0,-1,2.5,0\nb,2001,3,3,4,0\na,2001,,,,1\n",
         "patch,date,lat,lon,x,y,A,count\na,2001-06-01,9,9,0,-1,2.5,7\na,2002-06-01,9,9,0,-1,2.5,0\n"
@@ -73,6 +76,11 @@ def test_degrees_called_x_and_y_are_never_taken_as_flat_in_silence():
         ("patch,x,y,area,year,occ\na,0,0,1,1,0\na,0,0,2,2,1\n", "The mean was used"),
         ("patch,x,y,area,year,occ\na,0,0,1,1,0\na,0,0,1,2,0\na,0,0,1,2,1\n", "1 rows repeat"),
         ("patch,x,y,area,year,occ\na,0,0,1,1,1\na,0,0,1,2,1\nb,1,0,1,2,1\n", "add a row with 0"),
+        ("x,y,area,occ1,occ2,occ4\n0,0,1,1,1,0\n1,0,1,0,1,1\n", "from 'occ2' to 'occ4'"),
+        ("x,y,area,2001-06-01,2002-06-03,2004-06-02\n0,0,1,1,1,0\n1,0,1,0,1,1\n", "unevenly"),
+        ("x,y,area,25/6/01,25/6/02,25/6/04\n0,0,1,1,1,0\n1,0,1,0,1,1\n", "unevenly"),
+        ("x,y,area,zone\n700000,5e6,1,33\n290000,5e6,1,34\n", "UTM zones"),
+        ("x,y,area\n5e5,6e6,1\n0,0,1\n5e5,6.01e6,1\n5.1e5,6e6,1\n", r"patch 2 is at \(0, 0\)"),
         ("patch,x,y,area,May 2001,Jan 2002\na,0,0,1,1,1\nb,1,0,1,0,1\n", "in the file's order"),
     ],
 )
@@ -114,6 +122,19 @@ def test_analyze(run, saved, tmp_path):
     _, out, err = run("analyze", path, "--json")
     assert json.loads(out)["capacity"] == pytest.approx(0.208218948)
     assert "dispersal distance was taken as 1," in err
+
+
+def test_a_named_index_is_a_column():
+    table = pd.DataFrame({"patch": ["a", "b"], "x": [0, 1], "y": [0, 1], "ha": [1, 2]})
+    assert io.read_patches(table.set_index("patch")).labels == ("a", "b")
+
+
+@pytest.mark.parametrize(("distance", "questioned"), [(1, True), (500, False), (5e5, True)])
+def test_analyze_names_its_columns_and_questions_the_unit(run, saved, distance, questioned):
+    path = saved("tarn,easting,northing,ha\nhigh,0,0,1\nlow,400,0,2\nfar,900,300,1\n")
+    _, out, err = run("analyze", path, "--dispersal-distance", distance, "--names", "tarn")
+    assert ("in the unit of the map" in err) == questioned
+    assert ("'ha' as the area" in out, "high" in out) == (True, True)
 
 
 def test_analyze_does_not_take_surveys_in_long_form_for_stacked_matrices(run, saved):

@@ -132,3 +132,17 @@ def test_odd_surveys_are_named():
 def test_many_gaps_are_named():
     with pytest.warns(ModelWarning, match="4.% of the records are missing"):
         network.fit(*study(1, missed=0.45))
+
+
+def test_likely_slips_are_named():
+    x, y, area, seen = study(1)
+    with pytest.warns(ModelWarning, match="Survey 1 .* an id"):
+        network.fit(x, y, area, np.column_stack([np.arange(1, 121), seen]))
+    with pytest.warns(ModelWarning, match="Survey 16 is all 0"):
+        network.fit(x, y, area, np.column_stack([seen, np.zeros(120)]))
+    with pytest.warns(ModelWarning) as caught:
+        network.fit(1000 * x, 1000 * y, area, seen, dispersal_distance=1)
+    assert "unit of the map" in str(caught[0].message)
+    seen[:, ::2] = np.nan
+    with pytest.raises(InputError, match="two successive surveys"):
+        network.fit(x, y, area, seen)

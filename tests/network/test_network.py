@@ -154,3 +154,27 @@ def test_labels_and_the_columns_of_a_sorted_table():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("reserve", [2e3, 1e9])
+def test_distant_reserves_leave_a_weak_cluster_as_it_was(reserve):
+    x, y = np.random.default_rng(0).uniform(0, 20, (2, 399))
+    both = Network([*x, 200, 201], [*y, 0, 0], [*np.ones(399), reserve, reserve])
+    alone = Network(x, y, 1).equilibrium(0.3, 1)
+    assert both.equilibrium(0.3, 1)[:399] == pytest.approx(alone, abs=1e-8)
+
+
+def test_a_faint_link_between_large_clusters_that_nearly_tie_is_kept():
+    x, y = np.random.default_rng(0).uniform(0, 4, (2, 201))
+    net = Network([*x, *(20 - x)], [*y, *y], np.repeat([1, 1 + 1e-6], 201))
+    expected = np.linalg.eigh(landscape_matrix(net))[1][:, -1] ** 2
+    assert 0.1 < expected[:201].sum() < 0.4
+    assert net.patch_values() == pytest.approx(expected, abs=1e-8)
+
+
+def test_numbers_that_could_be_labels_or_a_mask():
+    net = Network([0, 1, 3], [0, 0, 1], 1, labels=[1, 2, 3])
+    with pytest.warns(ModelWarning, match='pass "1"'):
+        assert net.without(1).labels == ("1", "3")
+    assert net.without("1").labels == ("2", "3")
+    assert net.without([0, 1, 1]).labels == ("1",)
