@@ -93,9 +93,9 @@ def flat(
 
 def _question_origin(records: Records, x: Array, y: Array) -> None:
     at_origin = (x == 0) & (y == 0)
-    if at_origin.any() and (~at_origin).sum() > 2:
+    if at_origin.any() and (~at_origin).sum() > 1:
         east, north = x[~at_origin], y[~at_origin]
-        if np.hypot(east, north).min() > 20 * np.hypot(np.ptp(east), np.ptp(north)):
+        if np.hypot(east, north).min() > 20 * np.hypot(np.ptp(east), np.ptp(north)) > 0:
             warn(
                 f"{records._origin}: patch {at_origin.argmax() + 1} is at (0, 0), far from the "
                 "others. If its place is unknown, leave it out."

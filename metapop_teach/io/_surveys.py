@@ -38,19 +38,26 @@ def survey_columns(records: Records, taken: Sequence[str | None]) -> list[str]:
             groups.setdefault(stem, []).append(heading)
     usual = {stem: headings for stem, headings in groups.items() if set(stem) <= _STEMS}
     # Columns such as cinxia_2001 are known only by what they hold.
-    groups = usual or {
+    guessed = {
         stem: headings
         for stem, headings in groups.items()
         if len(headings) > 1 and all(set(records._words(h)) <= {"0", "1", ""} for h in headings)
     }
-    if len(groups) > 1:
-        one, other = (headings[0] for headings in list(groups.values())[:2])
+    if len(usual) > 1:
+        one, other = (headings[0] for headings in list(usual.values())[:2])
         raise records._error(
             f"both {one!r} and {other!r} could be surveys, but they are named in different ways. "
             "List the right columns in surveys."
         )
     single = records._find(OCCUPANCY)
-    return next(iter(groups.values()), [single] if single and single not in taken else [])
+    found = next(iter(usual.values()), [single] if single and single not in taken else [])
+    if not found and guessed:
+        found = next(iter(guessed.values()))
+        warn(
+            f"{records._origin}: {found[0]!r} to {found[-1]!r} hold only 0 and 1, and were taken "
+            "as the surveys. To confirm or change that, list the columns in surveys."
+        )
+    return found
 
 
 def occupancy(records: Records, heading: str) -> Array:

@@ -55,9 +55,10 @@ def exact_risk(rules: Rules, start: Mask, times: list[int]) -> list[float]:
         _patterns(empty[:, own], full[:, own]) for own in np.split(np.arange(size), [size // 2])
     )
     living = (np.arange(2**size) == bits @ start).astype(float)
+    weighted = np.empty_like(high)
     log_alive, log_step = [0.0 if start.any() else -math.inf], -math.inf
     for _ in progress(range(max(times, default=0) if start.any() else 0), description="Risk"):
-        after = ((high.T * living) @ low).ravel()
+        after = (np.multiply(high, living[:, None], out=weighted).T @ low).ravel()
         lost, after[0] = after[0], 0
         if not (kept := after.sum()):
             log_step = -math.inf

@@ -20,8 +20,6 @@ SEEN = [[1, 0], [0, np.nan]]
         "id,x.coord.,y.coord.,moss_area,X2001.07.01,X2001.11.03\na,0,-1,2.5,yes,no\nb,3,3,4,FALSE,?\n",
         "name\tUTM_E\tUTM_N\tShape_Area\tvisit10\tvisit9\na\t0\t-1\t2.5\t0\t1\nb\t3\t3\t4\t\t0\n",
         "site,study_area,x,y,hectares,pop_size,occ00,occ99\na,1,0,-1,2.5,9,A,P\nb,1,3,3,4,0,<Null>,A\n",
-        "site,x,y,AREAKM2,cinxia_2001,cinxia_2002,rain_2001,rain_2002\n"
-        "a,0,-1,2.5,1,0,3,1\nb,3,3,4,0,,1,0\n",
         "name,X (km),Y (km),size,25/06/2001,03/07/2001\na,0,-1,2.5,1,0\nb,3,3,4,0,\n",
         "patch,year,x,y,area,occupied\na,2002,0,-1,2.5,0\nb,2001,3,3,4,0\na,2001,,,,1\n",
         "patch,date,lat,lon,x,y,A,count\na,2001-06-01,9,9,0,-1,2.5,7\na,2002-06-01,9,9,0,-1,2.5,0\n"
@@ -79,6 +77,7 @@ def test_degrees_called_x_and_y_are_never_taken_as_flat_in_silence():
         ("x,y,area,occ1,occ2,occ4\n0,0,1,1,1,0\n1,0,1,0,1,1\n", "from 'occ2' to 'occ4'"),
         ("x,y,area,2001-06-01,2002-06-03,2004-06-02\n0,0,1,1,1,0\n1,0,1,0,1,1\n", "unevenly"),
         ("x,y,area,25/6/01,25/6/02,25/6/04\n0,0,1,1,1,0\n1,0,1,0,1,1\n", "unevenly"),
+        ("x,y,AREAKM2,rain1,rain2,newt1,newt2\n0,0,1,3,1,1,0\n1,0,1,0,1,1,\n", "'newt1' to"),
         ("x,y,area,zone\n700000,5e6,1,33\n290000,5e6,1,34\n", "UTM zones"),
         ("x,y,area\n5e5,6e6,1\n0,0,1\n5e5,6.01e6,1\n5.1e5,6e6,1\n", r"patch 2 is at \(0, 0\)"),
         ("patch,x,y,area,May 2001,Jan 2002\na,0,0,1,1,1\nb,1,0,1,0,1\n", "in the file's order"),
