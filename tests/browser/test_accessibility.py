@@ -11,9 +11,10 @@ def test_nothing_serious(visit, each_page, scheme):
     page.wait_for_function("document.getAnimations().length === 0")
     # A drawing is one image with a label, and axe would take minutes over its parts.
     content = {"include": ["article.bd-article"], "exclude": [".drawing > svg", "mjx-math"]}
+    options = {"preload": False, "resultTypes": ["violations"]}  # listing what passed is slow
     faults = [
         (violation["id"], node["html"][:120], node["failureSummary"])
-        for violation in Axe().run(page, content, {"preload": False}).response["violations"]
+        for violation in Axe().run(page, content, options).response["violations"]
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"][:3]
     ]
