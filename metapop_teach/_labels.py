@@ -26,6 +26,11 @@ def labels_of(value: Any) -> Labels | None:
     return None if labels is None else tuple(str(label) for label in labels)
 
 
+def bare(cell: str) -> str:
+    """A heading without case, spaces or punctuation, so that l(x) is lx."""
+    return re.sub(r"[\W_]", "", cell.casefold())
+
+
 def label_key(label: str) -> str:
     """What is left of a label when spacing, case and the spelling of accents are ignored."""
     return " ".join(unicodedata.normalize("NFKC", label).split()).casefold()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from metapop_teach._errors import InputError, warn
-from metapop_teach._labels import label_key, whole
+from metapop_teach._labels import bare, label_key, whole
 from metapop_teach._text import printable
 from metapop_teach._types import Array
 from metapop_teach.tables import Table
@@ -73,7 +73,7 @@ class Records(Mapping[str, list[Any]]):
     def _find(self, names: Iterable[str]) -> str | None:
         """The heading that matches the first of these names to match any."""
         for name in names:
-            if fitting := [each for each in self if heading_key(each) == heading_key(name)]:
+            if fitting := [each for each in self if bare(each) == bare(name)]:
                 # A life table may have both lx and Lx.
                 return min(fitting, key=lambda each: re.sub(r"[\W_]", "", each) != name)
         return None
@@ -169,11 +169,6 @@ def as_records(table: Any, name: str) -> Records:
         f"{name} must be a DataFrame or a dict of columns, not a {type(table).__name__}. For a "
         "file, pass io.read_records(path)."
     )
-
-
-def heading_key(heading: str) -> str:
-    """A heading without case, spaces or punctuation, so that l(x) is lx."""
-    return re.sub(r"[\W_]", "", heading.casefold())
 
 
 def word(cell: Any) -> str:

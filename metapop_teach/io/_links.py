@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from metapop_teach._labels import label_key, whole
+from metapop_teach._labels import bare, label_key, whole
 from metapop_teach.io._entries import groups_matrices
 from metapop_teach.io._grid import MOST_TITLE_ROWS, Grid, Row, filled_columns, quoted
 from metapop_teach.io._layout import without_footnotes
-from metapop_teach.io._numbers import ZERO_MARKS, bare, is_number, is_text, words_of
+from metapop_teach.io._numbers import ZERO_MARKS, is_number, is_text, words_of
 from metapop_teach.io._orientation import SINK_WORDS, SOURCE_WORDS
 from metapop_teach.io._request import Request
 

@@ -71,11 +71,6 @@ def words_of(cell: str) -> list[str]:
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower())
 
 
-def bare(cell: str) -> str:
-    """A heading without case, spaces or punctuation, so that l(x) is lx."""
-    return re.sub(r"[\W_]", "", cell.casefold())
-
-
 def to_values(
     grid: Grid, rows: Sequence[Row], columns: Sequence[int], decimal: str | None, *, gaps: bool
 ) -> Array:

@@ -1,14 +1,15 @@
 """The surveys of a table of patches: which columns hold them, their values, and their order."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 
 from metapop_teach._errors import warn
-from metapop_teach._records import Records, heading_key
+from metapop_teach._labels import bare
+from metapop_teach._records import Records
 from metapop_teach._types import Array
 from metapop_teach.io._files import natural_order
 from metapop_teach.io._numbers import is_year, words_of
@@ -37,12 +38,6 @@ def survey_columns(records: Records, taken: Sequence[str | None]) -> list[str]:
         if heading not in taken and re.search(r"[0-9]", heading):
             groups.setdefault(stem, []).append(heading)
     usual = {stem: headings for stem, headings in groups.items() if set(stem) <= _STEMS}
-    # Columns such as cinxia_2001 are known only by what they hold.
-    guessed = {
-        stem: headings
-        for stem, headings in groups.items()
-        if len(headings) > 1 and all(set(records._words(h)) <= {"0", "1", ""} for h in headings)
-    }
     if len(usual) > 1:
         one, other = (headings[0] for headings in list(usual.values())[:2])
         raise records._error(
@@ -51,13 +46,19 @@ def survey_columns(records: Records, taken: Sequence[str | None]) -> list[str]:
         )
     single = records._find(OCCUPANCY)
     found = next(iter(usual.values()), [single] if single and single not in taken else [])
-    if not found and guessed:
-        found = next(iter(guessed.values()))
-        warn(
-            f"{records._origin}: {found[0]!r} to {found[-1]!r} hold only 0 and 1, and were taken "
-            "as the surveys. To confirm or change that, list the columns in surveys."
-        )
-    return found
+    return found or _zeros_and_ones(records, groups.values())
+
+
+def _zeros_and_ones(records: Records, groups: Iterable[list[str]]) -> list[str]:
+    """Columns such as cinxia_2001 are known only by what they hold."""
+    for group in groups:
+        if len(group) > 1 and all(set(records._words(h)) <= {"0", "1", ""} for h in group):
+            warn(
+                f"{records._origin}: {group[0]!r} to {group[-1]!r} hold only 0 and 1, and were "
+                "taken as the surveys. To confirm or change that, list the columns in surveys."
+            )
+            return group
+    return []
 
 
 def occupancy(records: Records, heading: str) -> Array:
@@ -98,7 +99,7 @@ def in_order(records: Records, names: Sequence[str]) -> tuple[list[str], list[in
         keys = list(range(len(names)))  # dates without separators, such as 70199
     else:
         keys = [
-            natural_order(heading_key(n) if len(o) == 1 else n)
+            natural_order(bare(n) if len(o) == 1 else n)
             for n, o in zip(names, numbers, strict=True)
         ]
         if all(len(own) == 1 for own in numbers):

@@ -12,7 +12,7 @@ from metapop_teach._errors import InputError, warn
 from metapop_teach._results import Result, Words
 from metapop_teach._types import Array, MatrixLike
 from metapop_teach.network._likelihood import Colonizations, Events, Extinctions
-from metapop_teach.network._map import checked_map, question_unit
+from metapop_teach.network._map import checked_map, question_unit, usual_gap
 from metapop_teach.network._network import Network
 from metapop_teach.network._profile import MOST_POWER, profile
 from metapop_teach.network._surveys import checked_surveys, explicable_steps
@@ -134,7 +134,10 @@ def fit(
     free = np.array([name not in held for name in _SHAPE])
     start = np.array([held.get("extinction_exponent", 0.0)])
     frailty, loss_height = losses.climb(start, free[2:], np.array([[-MOST_POWER, MOST_POWER]]))
-    grid = _distance_grid(distances) if free[0] else np.log([held["dispersal_distance"]])
+    width = distances.max()
+    grid = (
+        _distance_grid(usual_gap(x, y), width) if free[0] else np.log([held["dispersal_distance"]])
+    )
     peak = profile(gains, grid, held.get("emigration_exponent"))
     constant = gains.best_base(np.zeros(len(gains.happened)))[1]
 
@@ -170,7 +173,7 @@ def fit(
     )
 
     extra = int(free[:2].sum())
-    is_known = _judge(peak.interval, distances.max(), peak.height - constant, extra, free[0])
+    is_known = _judge(peak.interval, width, peak.height - constant, extra, free[0])
     if not is_known:
         # Standard errors describe one rounded peak, and there is none.
         intervals["colonization"] = 0, math.inf
@@ -202,12 +205,11 @@ def _informative(events: Events, event: str, state: str) -> Events:
     return events
 
 
-def _distance_grid(distances: Array) -> Array:
+def _distance_grid(gap: float, width: float) -> Array:
     """Logs, from well below the usual gap between neighbours to well beyond the whole map."""
-    if not distances.any():
+    if not width:
         raise InputError("All the patches are in one place. Give dispersal_distance.")
-    usual_gap = np.median(distances.min(axis=1, where=distances > 0, initial=np.inf))
-    low, high = math.log(usual_gap / 10), math.log(distances.max() * 30)
+    low, high = math.log(gap / 10), math.log(width * 30)
     return np.linspace(low, high, math.ceil((high - low) / 0.7) + 1)
 
 

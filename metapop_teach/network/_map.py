@@ -29,8 +29,11 @@ def checked_map(x: MatrixLike, y: MatrixLike, area: MatrixLike) -> tuple[Array, 
 
 def usual_gap(x: Array, y: Array) -> float:
     """The median distance to the nearest other place, or 0 if there is only one."""
-    places = np.unique(np.column_stack([x, y]), axis=0)
-    return float(np.median(KDTree(places).query(places, k=2)[0][:, 1])) if len(places) > 1 else 0
+    places = np.column_stack([x, y])
+    distinct = np.unique(places, axis=0)
+    if len(distinct) == 1:
+        return 0
+    return float(np.median(KDTree(distinct).query(places, k=2)[0][:, 1]))
 
 
 def question_unit(x: Array, y: Array, distance: float) -> None:
@@ -65,8 +68,8 @@ def positions(
     for each in given:
         if isinstance(each, str) and each not in known:
             raise InputError(f"No patch is labelled {each!r}. Give a label, or a position from 0.")
-    numbers = [each for each in given if not isinstance(each, str)] * question_numbers
-    if unclear := [each for each in numbers if known.get(str(each), each) != each]:
+    unclear = [k for k in given if not isinstance(k, str) and known.get(str(k), k) != k]
+    if question_numbers and unclear:
         warn(
             f"{unclear[0]} was taken as a position from 0, but it is also another patch's label. "
             f'For that patch, pass "{unclear[0]}".'
